@@ -1,0 +1,24 @@
+"""Maps of earthquake shaking. The names in `__all__` are the public API; submodules are internal."""
+
+from typing import TYPE_CHECKING
+
+from yuremap.model.errors import InputError, LimitError, YuremapError
+
+if TYPE_CHECKING:
+    from yuremap.library import estimate, make_map, write_map
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "LimitError", "YuremapError", "estimate", "make_map", "write_map"]
+
+
+def __getattr__(name: str) -> object:
+    # NumPy and GDAL load on first use, which keeps `yuremap --help` quick.
+    if name not in __all__:
+        raise AttributeError(f"module 'yuremap' has no attribute {name!r}")
+    from yuremap import library
+
+    return getattr(library, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

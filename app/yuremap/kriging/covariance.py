@@ -1,0 +1,47 @@
+"""Covariance as a function of distance."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+
+# exp(-60) is nothing, and stopping there keeps slow subnormal numbers out of float32 products.
+_FADED = -60.0
+
+
+@dataclass(frozen=True)
+class Exponentials:
+    """C(d) = sum of sill * exp(-d / range).
+
+    >>> Exponentials(sills=(2.0,), ranges=(20.0,))(np.array([0.0, 20.0])).round(3)
+    array([2.   , 0.736])
+    """
+
+    sills: tuple[float, ...]
+    ranges: tuple[float, ...]
+
+    @property
+    def variance(self) -> float:
+        return sum(self.sills)
+
+    def __call__(self, distance: Floats) -> Floats:
+        total, term = np.zeros_like(distance), np.empty_like(distance)
+        for sill, reach in zip(self.sills, self.ranges, strict=True):
+            np.multiply(distance, -1 / reach, out=term)
+            np.exp(np.maximum(term, _FADED, out=term), out=term)
+            term *= sill
+            total += term
+        return total
+
+
+def distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:
+    """From each of the first points (the first axis) to each of the others (the remaining axes)."""
+    east, north = np.subtract.outer(x, other_x), np.subtract.outer(y, other_y)
+    east *= east
+    north *= north
+    east += north
+    result: Floats = np.sqrt(east, out=east)
+    return result

@@ -1,0 +1,1 @@
+"""Plain typed values: the event, its stations, the measures and the lattice."""

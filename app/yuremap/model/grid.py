@@ -1,0 +1,32 @@
+"""Site grids as the science sees them: something to sample, with no file in sight."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from yuremap.model.arrays import Floats, Integers
+
+# In place of a grid's index: covered by a grid but with no data, or covered by none.
+WATER = -1
+UNCOVERED = -2
+
+
+@dataclass(frozen=True)
+class GridInfo:
+    name: str
+    cell_m: float
+    credit: str | None = None
+    # Something every map made on this grid must say, such as that the grid is synthetic.
+    caution: str | None = None
+
+
+class Grids(Protocol):
+    @property
+    def infos(self) -> Sequence[GridInfo]:
+        """The grids, finest first."""
+
+    def sample(self, lon: Floats, lat: Floats) -> tuple[Floats, Integers]:
+        """The finest value at each point, NaN if none, and the index of its grid, WATER or UNCOVERED.
+
+        `lon` and `lat` broadcast. A row of longitudes with a column of latitudes is the fast case.
+        """

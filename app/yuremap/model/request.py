@@ -1,0 +1,104 @@
+"""A whole request: the event, its stations, the options and the sites."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.event import Event
+from yuremap.model.fields import Avs30, Label, Latitude, Longitude, Value
+from yuremap.model.measures import MEASURES
+from yuremap.model.station import Site, Station
+from yuremap.model.text import printable, quoted
+
+Bounds = tuple[float, float, float, float]
+_MOST_PROBLEMS = 20
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class Options(BaseModel):
+    """How to make the map. An unknown option is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    measures: tuple[str, ...] = Field(("pgv", "intensity"), description="pgv, pga, si, intensity")
+    resolution_m: Literal[50, 250, 500, 1000] = 250
+    bbox: tuple[Longitude, Latitude, Longitude, Latitude] | None = Field(
+        None, description="West, south, east, north. By default, where shaking matters"
+    )
+    method: Literal["sawada2008"] = "sawada2008"
+    gmpe: Label | None = Field(None, description="The attenuation equation")
+    grid: Label | None = Field(None, description="Use this site grid alone, not the finest at each cell")
+    default_avs30: Avs30 = 400.0
+    crs: Annotated[str, Field(pattern=r"^(?i:EPSG):[0-9]{4,6}$")] | None = Field(
+        None, description="Reproject the GeoTIFF, for example to EPSG:6677"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_default(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            return {name: value for name, value in given.items() if value is not None}
+        return given
+
+    @field_validator("measures")
+    @classmethod
+    def _known_measures(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        names = tuple(dict.fromkeys(name.lower() for name in names))
+        if not names or any(name not in MEASURES for name in names):
+            raise ValueError("choose one or more of pgv, pga, si and intensity")
+        return names
+
+    @field_validator("bbox")
+    @classmethod
+    def _has_area(cls, bbox: Bounds | None) -> Bounds | None:
+        if bbox is None:
+            return None
+        west, south, east, north = bbox
+        # West may exceed east only for a box across the 180th meridian.
+        crosses = west > 0 > east and east + 360 > west
+        if south >= north or not (west < east <= west + 360 or crosses):
+            raise ValueError("the order is west, south, east, north, with west < east and south < north")
+        return (west, south, east + 360, north) if crosses else bbox
+
+
+class Request(Value):
+    """An earthquake to map. With no stations, the result is a scenario."""
+
+    event: Event
+    stations: tuple[Station, ...] = ()
+    options: Options = Options()
+    sites: tuple[Site, ...] = Field((), description="Places to estimate; a map ignores them")
+    # What the readers of the input files had to say. These become warnings.
+    notes: SkipJsonSchema[tuple[str, ...]] = ()
+
+    @field_validator("stations", "sites", "options", mode="before")
+    @classmethod
+    def _null_is_empty(cls, given: object, info: Any) -> object:
+        if given is None:
+            return {} if info.field_name == "options" else ()
+        return given
+
+
+def parse(model: type[_Model], given: object, where: str = "") -> _Model:
+    """Validate `given`, or raise an InputError that names each wrong field under `where`."""
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        found = error.errors(include_url=False)[:_MOST_PROBLEMS]
+        raise InputError(*(_problem(item, where) for item in found)) from None
+
+
+def _problem(error: Mapping[str, Any], where: str) -> Problem:
+    path = where + "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
+    message = {
+        "missing": "is required",
+        "extra_forbidden": f"is not an option; the options are {', '.join(Options.model_fields)}",
+        "tuple_type": "must be a list",
+        "model_type": "must be an object",
+    }.get(error["type"], error["msg"].removeprefix("Value error, "))
+    whole_object = error["type"] == "missing" or isinstance(error["input"], Mapping)
+    value = None if whole_object else quoted(error["input"])
+    return Problem(printable(path.lstrip(".") or "request")[:200], message, value)

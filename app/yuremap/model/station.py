@@ -1,0 +1,103 @@
+"""Stations, which bring records, and sites, which ask for estimates."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+from pydantic import Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from yuremap.model.fields import Avs30, Label, Latitude, Longitude, Value
+from yuremap.model.measures import INTENSITY_CLASSES, MEASURES
+from yuremap.model.text import printable, quoted
+
+_NUMBERS = {"lat", "lon", "avs30", *MEASURES}
+_CLASS_SUFFIXES = {"弱": "-", "強": "+", "lower": "-", "upper": "+", "weak": "-", "strong": "+", "−": "-"}
+
+
+def parse_class(value: object) -> str:
+    """An intensity class in its short spelling. Raises ValueError for anything else.
+
+    >>> parse_class("５弱"), parse_class("6 upper"), parse_class(4)
+    ('5-', '6+', '4')
+    """
+    text = re.sub(r"\s|^震度|\.0$", "", unicodedata.normalize("NFKC", str(value)).lower())
+    text = text[:1] + _CLASS_SUFFIXES.get(text[1:], text[1:])
+    if text not in INTENSITY_CLASSES:
+        raise ValueError(f"is not one of {', '.join(INTENSITY_CLASSES)}")
+    return text
+
+
+def _parse_number(value: object) -> float:
+    try:
+        if isinstance(value, Real | str) and not isinstance(value, bool) and math.isfinite(float(value)):
+            return float(value)
+    except (ValueError, OverflowError):
+        pass
+    raise ValueError("is not a number")
+
+
+def _parse_field(name: str, value: object) -> object:
+    if name in _NUMBERS:
+        return _parse_number(value)
+    if name == "intensity_class":
+        return parse_class(value)
+    if name in ("id", "name"):
+        return printable(str(value))[:200]
+    if name == "use" and not isinstance(value, bool):
+        raise ValueError("is not true or false")
+    return value
+
+
+class Station(Value):
+    """What one instrument recorded. A bad value is rejected with a reason, and the map goes on."""
+
+    id: str | None = None
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    avs30: float | None = Field(None, description="m/s; outranks the site grid")
+    pgv: float | None = Field(None, description="cm/s, the larger horizontal")
+    pga: float | None = Field(None, description="gal, the larger horizontal")
+    si: float | None = Field(None, description="cm/s")
+    intensity: float | None = Field(None, description="JMA instrumental intensity")
+    intensity_class: str | None = Field(None, description="JMA class, such as 4, 5- or 6+")
+    use: bool | None = Field(None, description="false leaves the station out; true keeps it in")
+    # Why a field could not be read, by field name. Readers of files may add their own.
+    problems: SkipJsonSchema[dict[str, str]] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _never_refuse(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return {"problems": {"station": f"{quoted(given)} is not an object with lat, lon and a value"}}
+        known = given.get("problems")
+        pairs = known.items() if isinstance(known, Mapping) else ()
+        problems = {printable(str(name)): printable(str(reason)) for name, reason in pairs}
+        fields: dict[str, object] = {}
+        for name, value in given.items():
+            if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
+                continue
+            try:
+                fields[printable(str(name))] = _parse_field(name, value)
+            except ValueError as error:
+                problems[name] = f"{name} {quoted(value)} {error}"
+        return fields | {"problems": problems}
+
+    @property
+    def records(self) -> dict[str, float]:
+        """The numeric values that the station holds, by measure."""
+        return {name: value for name in MEASURES if (value := getattr(self, name, None)) is not None}
+
+
+class Site(Value):
+    """A place to estimate."""
+
+    id: Label | None = None
+    name: Label | None = None
+    lat: Latitude
+    lon: Longitude
+    avs30: Avs30 | None = None
