@@ -1,0 +1,125 @@
+"""One raster in any CRS, sampled at longitudes and latitudes without reading all of it."""
+
+import math
+import threading
+import warnings
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from pyproj import CRS, Transformer
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from yuremap.model.arrays import Floats, Integers, Mask
+from yuremap.model.errors import GridError
+from yuremap.model.frame import KM_PER_DEGREE
+
+_LARGEST_WINDOW = 4_000_000
+# A point on the line between two cells goes to the same side whatever the rounding.
+_NUDGE = 1e-6
+
+
+class Raster:
+    """The first band of a GeoTIFF. Threads may share it."""
+
+    def __init__(self, path: Path) -> None:
+        self.name = path.stem
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", NotGeoreferencedWarning)
+                self._dataset = rasterio.open(path, driver="GTiff")
+        except RasterioError:
+            raise GridError(f"{path.name} is not a readable GeoTIFF") from None
+        if not self._dataset.crs or self._dataset.transform.is_identity:
+            self.close()
+            raise GridError(f"{path.name} has no coordinate system or position")
+        self._lock = threading.Lock()
+        self.tags: dict[str, str] = self._dataset.tags()
+        self._to_pixel = tuple(~self._dataset.transform)[:6]
+        self._transformer: Transformer | None = None
+        crs = self._dataset.crs
+        self._geographic = bool(crs.is_geographic)
+        if crs.to_epsg() != 4326:
+            self._transformer = _transformer_unless_identity(CRS.from_wkt(crs.to_wkt()), self._centre)
+
+    @property
+    def _centre(self) -> tuple[float, float]:
+        left, bottom, right, top = self._dataset.bounds
+        return (left + right) / 2, (bottom + top) / 2
+
+    @property
+    def cell_m(self) -> float:
+        """The side of a square with a cell's area."""
+        area = abs(self._dataset.transform.determinant)
+        if self._geographic:
+            return math.sqrt(area * abs(math.cos(math.radians(self._centre[1])))) * KM_PER_DEGREE * 1000
+        return math.sqrt(area) * float(self._dataset.crs.units_factor[1])
+
+    def close(self) -> None:
+        self._dataset.close()
+
+    def sample(self, lon: Floats, lat: Floats) -> tuple[Floats, Mask]:
+        """The value of the cell under each point, NaN for no data, and which points the raster covers."""
+        row, column = self._pixels(lon, lat)
+        good_row = (row >= 0) & (row < self._dataset.height)
+        good_column = (column >= 0) & (column < self._dataset.width)
+        covered = good_row & good_column
+        values = np.full(covered.shape, np.nan, dtype=np.float32)
+        if not covered.any():
+            return values, covered
+        if covered.ndim == 2 and row.shape[1] == column.shape[0] == 1:
+            rows, columns = row[good_row].astype(int), column[good_column].astype(int)
+            if (np.ptp(rows) + 1) * (np.ptp(columns) + 1) <= _LARGEST_WINDOW:
+                block = self._read(rows, columns)
+                values[covered] = block[rows - rows.min()][:, columns - columns.min()].ravel()
+                return values, covered
+        rows, columns = (
+            np.broadcast_to(index, covered.shape)[covered].astype(int) for index in (row, column)
+        )
+        values[covered] = self._gather(rows, columns)
+        return values, covered
+
+    def _pixels(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        x, y = lon, lat
+        if self._transformer is not None:
+            # The extra point keeps pyproj from taking a single point for a scalar.
+            spread = np.broadcast_arrays(lon, lat)
+            moved = self._transformer.transform(np.append(spread[0], 0.0), np.append(spread[1], 0.0))
+            x, y = (np.nan_to_num(array[:-1], posinf=1e30).reshape(spread[0].shape) for array in moved)
+        if self._geographic:
+            west = min(self._dataset.bounds.left, self._dataset.bounds.right) - 1e-9
+            x = (x - west) % 360 + west
+        a, b, c, d, e, f = self._to_pixel
+        row, column = (e * y + f, a * x + c) if b == d == 0 else (d * x + e * y + f, a * x + b * y + c)
+        return np.floor(row - math.copysign(_NUDGE, -e)), np.floor(column + _NUDGE)
+
+    def _gather(self, rows: Integers, columns: Integers) -> Floats:
+        height, width = np.ptp(rows) + 1, np.ptp(columns) + 1
+        if height * width <= min(_LARGEST_WINDOW, 65_536 * len(rows)):
+            gathered: Floats = self._read(rows, columns)[rows - rows.min(), columns - columns.min()]
+            return gathered
+        longer = rows if height > width else columns
+        first = longer <= (longer.min() + longer.max()) // 2
+        values = np.empty(len(rows), dtype=np.float32)
+        for half in (first, ~first):
+            values[half] = self._gather(rows[half], columns[half])
+        return values
+
+    def _read(self, rows: Integers, columns: Integers) -> Floats:
+        window = Window(columns.min(), rows.min(), np.ptp(columns) + 1, np.ptp(rows) + 1)
+        try:
+            with self._lock:
+                block = self._dataset.read(1, window=window, masked=True, out_dtype="float32")
+                scale, offset = self._dataset.scales[0], self._dataset.offsets[0]
+        except RasterioError:
+            raise GridError(f"the grid {self.name} is damaged: part of it cannot be read") from None
+        values: Floats = block.filled(np.nan) * scale + offset
+        return values
+
+
+def _transformer_unless_identity(crs: CRS, centre: tuple[float, float]) -> Transformer | None:
+    """JGD2000 and JGD2011 degrees need no conversion, and keep the fast path."""
+    transformer = Transformer.from_crs(4326, crs, always_xy=True)
+    same = crs.is_geographic and np.allclose(transformer.transform(*centre), centre, rtol=0, atol=1e-7)
+    return None if same else transformer

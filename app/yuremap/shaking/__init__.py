@@ -1,0 +1,1 @@
+"""The pipeline: from a request to shaking at points and on cells."""

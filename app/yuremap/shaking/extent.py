@@ -1,0 +1,93 @@
+"""Which cells to map."""
+
+import math
+
+import numpy as np
+
+from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.frame import KM_PER_DEGREE, Frame
+from yuremap.model.lattice import Lattice
+from yuremap.model.places import Places
+from yuremap.model.request import Bounds, Request
+from yuremap.shaking.fitted import Shaking
+from yuremap.shaking.screening import REACH_KM, looks_swapped
+
+# The default map holds intensity 4 on ordinary ground, and every station estimated at 5- or more.
+_MATTERS = 3.5
+_STRONG = 4.5
+_MARGINS_KM = np.arange(30.0, 301.0, 5.0)
+_STATION_MARGIN_KM = 15.0
+
+
+def requested_lattice(request: Request, max_cells: int) -> Lattice | None:
+    """The lattice of the request's bbox, if it has one. This refuses a wrong one before any work."""
+    options, bbox = request.options, request.options.bbox
+    if bbox is None:
+        return None
+    lattice = Lattice.covering(bbox, options.resolution_m)
+    if lattice.cells > max_cells:
+        message = (
+            f"is {lattice.cells:,} cells at {options.resolution_m} m, and the limit is {max_cells:,}; "
+            "choose a smaller box or a coarser resolution_m"
+        )
+        raise LimitError(Problem("options.bbox", message, str(list(bbox))))
+    frame = Frame(request.event.lon, request.event.lat)
+    lon, lat = np.meshgrid(np.linspace(bbox[0], bbox[2], 9), np.linspace(bbox[1], bbox[3], 9))
+    distance = frame.distance(lon, lat)
+    swapped = distance.min() > 1000 and looks_swapped(frame, float(lon.mean()), float(lat.mean()))
+    if swapped or distance.max() > REACH_KM:
+        advice = "latitude and longitude look swapped" if swapped else f"the limit is {REACH_KM:,.0f} km"
+        message = (
+            f"reaches {distance.max():,.0f} km from the epicentre, and {advice}; "
+            "the order is west, south, east, north"
+        )
+        raise InputError(Problem("options.bbox", message, str(list(bbox))))
+    return lattice
+
+
+def default_lattice(shaking: Shaking, max_cells: int, warnings: list[str]) -> Lattice:
+    """A lattice over the fault and the shaking that matters, cut down to the limit if it must be."""
+    trend, resolution_m = shaking.trend, shaking.request.options.resolution_m
+    zeros = np.zeros_like(_MARGINS_KM)
+    profile = Places(zeros, zeros, np.hypot(_MARGINS_KM, trend.source.depth_km), zeros + 400)
+    margin = _MARGINS_KM[trend.surface("intensity", profile) >= _MATTERS].max(initial=_MARGINS_KM[0])
+    discs = [(0.0, 0.0, margin)] + [(x, y, margin) for ring in trend.source.rupture.rings for x, y, _ in ring]
+    stations = shaking.network.places
+    strong = stations[_strongly_shaken(shaking)]
+    discs += [(x, y, _STATION_MARGIN_KM) for x, y in zip(strong.x, strong.y, strict=True)]
+    bounds = _enclose(trend.source.frame, np.array(discs))
+    lattice = Lattice.covering(bounds, resolution_m)
+    if lattice.cells <= max_cells:
+        return lattice
+    warnings.append(
+        f"The shaken area is {lattice.cells:,} cells at {resolution_m} m and the limit is {max_cells:,}, "
+        "so only its middle is mapped. Give a bbox, or a coarser resolution_m."
+    )
+    while lattice.cells > max_cells:
+        across, down = (bounds[2] - bounds[0]) / 100, (bounds[3] - bounds[1]) / 100
+        bounds = bounds[0] + across, bounds[1] + down, bounds[2] - across, bounds[3] - down
+        lattice = Lattice.covering(bounds, resolution_m)
+    return lattice
+
+
+def _strongly_shaken(shaking: Shaking) -> np.ndarray:
+    """Stations whose record, in whatever measure, is as far above the trend as intensity 5- would be."""
+    network, trend = shaking.network, shaking.trend
+    expected = trend.surface("intensity", network.places)
+    strong = np.zeros(len(expected), dtype=bool)
+    for measure in network.measures:
+        excess = network.levels(measure) - trend.surface(measure, network.places)
+        strong |= expected + excess * (1 if measure == "intensity" else 2) >= _STRONG
+    strong &= network.places.distance < 2 * _MARGINS_KM[-1]
+    return strong
+
+
+def _enclose(frame: Frame, discs: np.ndarray) -> Bounds:
+    """The box around discs given as rows of x, y and radius in km."""
+    lon, lat = frame.unproject(discs[:, 0], discs[:, 1])
+    lon = frame.lon + (lon - frame.lon + 180) % 360 - 180
+    radius = discs[:, 2] / KM_PER_DEGREE
+    south, north = max(float((lat - radius).min()), -90.0), min(float((lat + radius).max()), 90.0)
+    across = radius / math.cos(math.radians(min(max(-south, north), 89.99)))
+    west, east = float((lon - across).min()), float((lon + across).max())
+    return (west, south, east, north) if east - west < 360 else (-180.0, south, 180.0, north)

@@ -1,0 +1,46 @@
+"""A map in the making: its tiles, and afterwards its summary."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from yuremap.model.lattice import Lattice
+from yuremap.shaking.extent import default_lattice
+from yuremap.shaking.fitted import Shaking
+from yuremap.shaking.report import Json, summary
+from yuremap.shaking.tiles import Tile, evaluate_tiles
+
+# Called with the cells done and the cells in all. Raising from it abandons the map.
+Progress = Callable[[int, int], None]
+
+
+class ShakingMap:
+    def __init__(
+        self, shaking: Shaking, lattice: Lattice | None, max_cells: int, progress: Progress | None = None
+    ) -> None:
+        self.shaking = shaking
+        self._warnings: list[str] = []
+        self.lattice = lattice or default_lattice(shaking, max_cells, self._warnings)
+        self._progress = progress
+        self._origins: Counter[int] = Counter()
+
+    def tiles(self) -> Iterator[Tile]:
+        self._origins = Counter()
+        for tile in evaluate_tiles(self.shaking, self.lattice):
+            self._origins += tile.origins
+            yield tile
+            if self._progress is not None:
+                self._progress(self._origins.total(), self.lattice.cells)
+
+    def summary(self) -> Json:
+        """How the map was made. Which grids it used is known only once every tile has been taken."""
+        assert self._origins.total() == self.lattice.cells
+        rejections = [
+            {"id": verdict.id, "status": "used" if verdict.used else "rejected", "reason": verdict.reason}
+            for verdict in self.shaking.verdicts
+            if verdict.reason
+        ]
+        return summary(self.shaking, self._origins, "cell", self._warnings) | {
+            "resolution_m": self.lattice.resolution_m,
+            "bbox": list(self.lattice.bounds),
+            "rejections": rejections,
+        }

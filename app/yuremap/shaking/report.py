@@ -1,0 +1,99 @@
+"""What a result says about itself, as plain JSON values."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from yuremap.ground.soil import STATION_REACH_KM
+from yuremap.model.grid import UNCOVERED, WATER
+from yuremap.model.lattice import cell_centres
+from yuremap.model.measures import MEASURES
+from yuremap.model.text import counted
+from yuremap.shaking.fitted import Shaking
+from yuremap.shaking.screening import Verdict
+
+Json = dict[str, Any]
+
+
+def number(value: float | np.floating[Any]) -> float | None:
+    """A result to six digits, or None for no value."""
+    return float(f"{value:.6g}") if math.isfinite(value) else None
+
+
+def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[str]) -> Json:
+    """How a result was made. `origins` counts its cells or sites (the `noun`) by the origin of AVS30."""
+    request, source, infos = shaking.request, shaking.trend.source, shaking.network.soil.grids.infos
+    used = sum(verdict.used for verdict in shaking.verdicts)
+    under_stations = set(shaking.network.ground.origin.tolist())
+    grids = [(info, origins[i]) for i, info in enumerate(infos) if origins[i] or i in under_stations]
+    cautions = [f"Grid {info.name}: {info.caution}" for info, _ in grids if info.caution]
+    event = request.event
+    return {
+        "event": event.model_dump(mode="json", exclude_defaults=True, exclude=set(event.model_extra or ()))
+        | {"mw": number(source.mw), "type": source.type},
+        "method": request.options.method,
+        "gmpe": shaking.trend.equation.name,
+        "units": shaking.bands,
+        "grids": [{"name": info.name, "credit": info.credit, f"{noun}s": count} for info, count in grids],
+        "stations_used": used,
+        "stations_rejected": len(shaking.verdicts) - used,
+        "warnings": [*shaking.warnings, *warnings, *_ground_warnings(shaking, origins, noun), *cautions],
+    }
+
+
+def _ground_warnings(shaking: Shaking, origins: Counter[int], noun: str) -> list[str]:
+    soil, total, warnings = shaking.network.soil, origins.total(), []
+    if uncovered := origins[UNCOVERED]:
+        where = f"{uncovered:,} of {counted(total, noun)}"
+        blended = f", blended with stations' own AVS30 within {STATION_REACH_KM:g} km"
+        warnings.append(
+            f"No site grid covers {where}. They take default_avs30 ({soil.default_avs30:g} m/s)"
+            f"{blended if len(soil.soundings.x) else ''}, so soft ground and the sea do not show."
+        )
+    if origins[WATER] and (noun == "site" or origins[WATER] == total):
+        where = f"{origins[WATER]:,} of {counted(total, noun)}"
+        warnings.append(f"The site grid has no data (water) at {where}, so they have no estimate.")
+    return warnings
+
+
+def station_reports(shaking: Shaking) -> list[Json]:
+    """Every station in the order given: what it recorded, what became of it, and what its cell reads."""
+    network, options = shaking.network, shaking.request.options
+    lon, lat = cell_centres(network.lon, network.lat, options.resolution_m)
+    x, y = shaking.trend.source.frame.project(lon, lat)
+    ground = network.soil.at_points(lon, lat, x, y, np.full(len(x), np.nan))
+    cells = shaking.at(shaking.places(x, y, np.where(ground.moved_km > 0, np.nan, ground.avs30)))
+    trends = {
+        name: MEASURES[name].from_level(shaking.trend.surface(name, network.places))
+        for name in dict.fromkeys([*options.measures, *network.measures])
+    }
+    placed = {
+        id(verdict): {
+            "distance_km": number(network.places.distance[index]),
+            "avs30": number(network.places.avs30[index]),
+            "avs30_source": network.soil.describe(int(network.ground.origin[index])),
+            "trend": {name: number(values[index]) for name, values in trends.items()},
+            "cell": {name: number(cells[name][index]) for name in options.measures},
+        }
+        for index, verdict in enumerate(network.verdicts)
+    }
+    return [_verdict_report(verdict) | placed.get(id(verdict), {}) for verdict in shaking.verdicts]
+
+
+def _verdict_report(verdict: Verdict) -> Json:
+    station = verdict.station
+    return {
+        "id": verdict.id,
+        "name": station.name,
+        "status": "used" if verdict.used else "rejected",
+        "reason": verdict.reason,
+        "lat": station.lat,
+        "lon": station.lon,
+        "observed": station.records,
+        "intensity_class": station.intensity_class,
+        "rejected_values": verdict.rejected_values,
+        "saturated": verdict.saturated,
+        "notes": verdict.notes,
+    }
