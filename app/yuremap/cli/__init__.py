@@ -1,0 +1,44 @@
+"""The `yuremap` command. Each command imports its heavy modules when it runs, so `--help` stays quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from yuremap import __version__
+from yuremap.cli import demo, maps, serve
+from yuremap.model.errors import InputError, YuremapError
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+app.command("map")(maps.map_command)
+app.command("serve")(serve.serve_command)
+app.command("demo")(demo.demo_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"yuremap {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _describe(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Maps of earthquake shaking, from an event and its station records."""
+
+
+def main() -> None:
+    # Tiles run on threads of their own, and a threaded BLAS under them only spins.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app()
+    except (YuremapError, OSError) as error:
+        for problem in error.problems if isinstance(error, InputError) else [error]:
+            typer.echo(f"error: {problem}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,97 @@
+"""`yuremap map`."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from yuremap.cli import options as flags
+from yuremap.model.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from yuremap.model.request import Request
+    from yuremap.settings import Settings
+
+
+def map_command(
+    inputs: flags.Inputs,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The GeoTIFF to write.")],
+    png: Annotated[Path | None, typer.Option("--png", help="Also draw the map to this PNG file.")] = None,
+    report: Annotated[Path | None, typer.Option(help="Also write the stations and sites as JSON.")] = None,
+    measures: flags.Measures = None,
+    resolution_m: Annotated[int | None, typer.Option("--resolution", help="50, 250, 500 or 1000 m.")] = None,
+    bbox: Annotated[str | None, typer.Option(help="west,south,east,north")] = None,
+    method: flags.Method = None,
+    gmpe: flags.Gmpe = None,
+    grid: flags.Grid = None,
+    default_avs30: flags.DefaultAvs30 = None,
+    crs: Annotated[str | None, typer.Option(help="Reproject, for example to EPSG:6677.")] = None,
+    more: flags.MoreOptions = None,
+    grids_dir: flags.GridsDir = None,
+) -> None:
+    """Map an earthquake to a GeoTIFF."""
+    from yuremap import workflow
+    from yuremap.formats.assemble import read_request
+    from yuremap.settings import load_settings
+
+    _check_outputs(inputs, [path for path in (output, png, report) if path is not None])
+    options = flags.request_options(
+        more,
+        measures=measures,
+        resolution_m=resolution_m,
+        bbox=bbox,
+        method=method,
+        gmpe=gmpe,
+        grid=grid,
+        default_avs30=default_avs30,
+        crs=crs,
+    )
+    settings = load_settings(grids_dir)
+    request = read_request(inputs, options, settings)
+    make_and_announce(request, settings, output, png)
+    if report is not None:
+        text = json.dumps(workflow.estimate(request, settings), ensure_ascii=False, indent=1)
+        report.write_text(text, encoding="utf-8")
+        typer.echo(str(report))
+
+
+def make_and_announce(request: "Request", settings: "Settings", output: Path, png: Path | None) -> None:
+    """Write the map under a progress bar. Only file names go to standard output."""
+    from yuremap import workflow
+
+    with _progress_bar(output.name) as progress:
+        summary = workflow.write_map(request, output, settings, progress)
+    for warning in summary["warnings"]:
+        typer.echo(f"warning: {warning}", err=True)
+    used, rejected = summary["stations_used"], summary["stations_rejected"]
+    typer.echo(f"{output} (stations: {used:,} used, {rejected:,} rejected)")
+    if png is not None:
+        from yuremap.products.preview import write_preview
+
+        write_preview(output, png, request.stations)
+        typer.echo(str(png))
+
+
+def _check_outputs(inputs: list[Path], outputs: list[Path]) -> None:
+    taken = {path.resolve() for path in inputs}
+    for path in outputs:
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(Problem(str(path), "must be a file name in a folder that exists"))
+        if path.resolve() in taken:
+            raise InputError(Problem(str(path), "would overwrite an input or another output"))
+        taken.add(path.resolve())
+
+
+@contextmanager
+def _progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(escape(label), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,35 @@
+"""The arguments and flags that several commands share."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from yuremap.model.errors import InputError, Problem
+
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(metavar="INPUT...", help="A request body; event, fault and station files; or a folder."),
+]
+GridsDir = Annotated[Path | None, typer.Option(help="The folder of site grids. [env: YUREMAP_GRIDS_DIR]")]
+Measures = Annotated[str | None, typer.Option(help="Comma-separated: pgv, pga, si, intensity.")]
+Method = Annotated[str | None, typer.Option(help="sawada2008.")]
+Gmpe = Annotated[str | None, typer.Option(help="The attenuation equation.")]
+Grid = Annotated[str | None, typer.Option(help="Use this site grid alone.")]
+DefaultAvs30 = Annotated[float | None, typer.Option(help="AVS30 in m/s beyond every grid (400).")]
+MoreOptions = Annotated[str | None, typer.Option("--options", help="Any request options, as a JSON object.")]
+
+
+def request_options(more: str | None, **flags: Any) -> dict[str, Any]:
+    """The request's options from `--options` and the flags, which outrank it."""
+    try:
+        options = json.loads(more or "{}")
+    except ValueError:
+        options = None
+    if not isinstance(options, dict):
+        raise InputError(Problem("--options", 'must be a JSON object, such as {"resolution_m": 50}', more))
+    for name in ("measures", "bbox"):
+        if flags.get(name) is not None:
+            flags[name] = flags[name].replace(",", " ").split()
+    return options | {name: value for name, value in flags.items() if value is not None}

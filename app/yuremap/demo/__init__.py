@@ -1,0 +1,1 @@
+"""The examples that ship with Yuremap: two real earthquakes, and a synthetic drill."""

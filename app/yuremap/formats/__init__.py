@@ -1,0 +1,1 @@
+"""Readers, one for each outside format, all giving model values."""
