@@ -22,6 +22,7 @@ def grids_dir(tmp_path, monkeypatch):
     folder = tmp_path / "grids"
     folder.mkdir()
     monkeypatch.setenv("YUREMAP_GRIDS_DIR", str(folder))
+    monkeypatch.setenv("YUREMAP_DATA_DIR", str(tmp_path / "data"))
     return folder
 
 

@@ -13,6 +13,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="YUREMAP_", env_ignore_empty=True, frozen=True)
 
     grids_dir: Path = Path("grids")
+    data_dir: Path = Path("data")
     max_cells: int = Field(100_000_000, ge=4)
     max_stations: int = Field(8_000, ge=0)
     max_sites: int = Field(200_000, ge=0)

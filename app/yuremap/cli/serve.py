@@ -6,7 +6,10 @@ import typer
 
 from yuremap.cli import options as flags
 
+commands = typer.Typer()
 
+
+@commands.command("serve")
 def serve_command(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,

@@ -10,6 +10,7 @@ from pydantic.json_schema import models_json_schema
 from yuremap import __version__
 from yuremap.model.request import Request
 from yuremap.service.body_limit import BodyLimit
+from yuremap.service.grids import grid_routes
 from yuremap.service.maps import map_routes
 from yuremap.service.problems import ProblemDocument, answer_errors_with_problems
 from yuremap.service.workers import Workers
@@ -33,6 +34,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(BodyLimit, max_bytes=settings.max_bytes)
     answer_errors_with_problems(app)
     app.include_router(map_routes(settings, Workers(settings.max_running, settings.max_waiting)))
+    app.include_router(grid_routes(settings))
 
     @app.get("/healthz", tags=["operations"], summary="Whether the process is alive")
     async def health() -> dict[str, str]:
