@@ -5,6 +5,7 @@ from pyproj import Transformer
 
 import yuremap
 from synthetic import BBOX, body, station, write_grid
+from yuremap.grids.folder import open_grids
 from yuremap.grids.raster import Raster
 
 
@@ -84,3 +85,11 @@ def test_a_broken_grid_is_reported_and_a_wrong_unit_is_refused(grids_dir):
     write_grid(grids_dir / "km_per_s.tif", [[0.35]], BBOX)
     with pytest.raises(yuremap.YuremapError, match="not an AVS30 in m/s"):
         yuremap.make_map(body())
+
+
+def test_a_copied_in_grid_has_an_identity_that_follows_its_content(grids_dir):
+    for name, value in (("a", 200.0), ("b", 200.0), ("c", 201.0)):
+        write_grid(grids_dir / f"{name}.tif", [[value]], BBOX)
+    with open_grids(grids_dir, None, []) as grids:
+        a, b, c = (info.identity for info in grids.infos)
+    assert a == b != c

@@ -20,8 +20,8 @@ class GridStack:
     def __init__(self, rasters: list[Raster]) -> None:
         self._rasters = sorted(rasters, key=lambda raster: (round(raster.cell_m, -1), raster.name))
         self.infos = [
-            GridInfo(raster.name, raster.cell_m, raster.tags.get("credit"), raster.tags.get("caution"))
-            for raster in self._rasters
+            GridInfo(r.name, r.cell_m, r.tags.get("credit"), r.tags.get("caution"), r.identity)
+            for r in self._rasters
         ]
 
     def sample(self, lon: Floats, lat: Floats) -> tuple[Floats, Integers]:

@@ -11,6 +11,7 @@ from pyproj import CRS, Transformer
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
+from yuremap.grids.identity import file_identity
 from yuremap.model.arrays import Floats, Integers, Mask
 from yuremap.model.errors import GridError
 from yuremap.model.frame import KM_PER_DEGREE
@@ -36,6 +37,7 @@ class Raster:
             raise GridError(f"{path.name} has no coordinate system or position")
         self._lock = threading.Lock()
         self.tags: dict[str, str] = self._dataset.tags()
+        self.identity = self.tags.get("identity") or file_identity(path)
         self._to_pixel = tuple(~self._dataset.transform)[:6]
         self._transformer: Transformer | None = None
         crs = self._dataset.crs

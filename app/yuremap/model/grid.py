@@ -18,6 +18,8 @@ class GridInfo:
     credit: str | None = None
     # Something every map made on this grid must say, such as that the grid is synthetic.
     caution: str | None = None
+    # Changes when the grid's values do, and survives copying and renaming.
+    identity: str = ""
 
 
 class Grids(Protocol):

@@ -1,0 +1,27 @@
+"""The identity of a file that records none of its own."""
+
+import hashlib
+from functools import lru_cache
+from pathlib import Path
+
+DIGITS = 16
+_PIECE, _PIECES = 2**16, 256
+
+
+def file_identity(path: Path) -> str:
+    """A checksum of the whole file up to 16 MiB, else of its size and 256 pieces spread over it."""
+    status = path.stat()
+    return _checksum(path, status.st_size, (status.st_ino, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@lru_cache(maxsize=256)
+def _checksum(path: Path, size: int, _version: tuple[int, ...]) -> str:
+    digest = hashlib.sha256(str(size).encode())
+    with path.open("rb") as file:
+        if size <= _PIECE * _PIECES:
+            digest.update(file.read())
+        else:
+            for piece in range(_PIECES):
+                file.seek((size - _PIECE) * piece // (_PIECES - 1))
+                digest.update(file.read(_PIECE))
+    return f"file-{digest.hexdigest()[:DIGITS]}"
