@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import reference
-from yuremap.ground.amplification import AMPLIFICATIONS
+from yuremap.ground.amplification import AMPLIFICATIONS, PGV_AMPLIFICATIONS
 
 AVS30 = np.repeat(np.geomspace(100, 1500, 12), 60)
 
@@ -10,7 +10,7 @@ AVS30 = np.repeat(np.geomspace(100, 1500, 12), 60)
 @pytest.mark.parametrize("measure", ["pgv", "pga", "si", "intensity"])
 def test_both_directions_match_the_printed_equations(measure):
     base = np.tile(np.linspace(0, 9.5 if measure == "intensity" else 4.5, 60), 12)
-    amplification, v = AMPLIFICATIONS[measure], np.log10(AVS30)
+    amplification, v = AMPLIFICATIONS.get(measure, PGV_AMPLIFICATIONS["midorikawa_1994"]), np.log10(AVS30)
     np.testing.assert_allclose(
         amplification.to_surface(base, v), reference.amplify(measure, base, AVS30), atol=1e-9
     )

@@ -5,8 +5,9 @@ from pykrige.ok import OrdinaryKriging
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.patch import Patch
-from yuremap.kriging.solve import Kriging, invert
+from yuremap.kriging.solve import Kriging
 from yuremap.kriging.spots import spot_labels
+from yuremap.kriging.system import System, invert
 
 
 def test_agrees_with_pykrige_when_the_mean_is_unknown():
@@ -16,7 +17,7 @@ def test_agrees_with_pykrige_when_the_mean_is_unknown():
     at_x, at_y = random.uniform(-20, 120, (2, 300))
     parameters = {"psill": 1.0, "range": 60.0, "nugget": 0.0}
     theirs = OrdinaryKriging(x, y, values, "exponential", parameters).execute("points", at_x, at_y)
-    kriging = Kriging.fit(x, y, values, Exponentials((1.0,), (20.0,)), np.full((1, 60), 100.0))
+    kriging = Kriging.fit(System(x, y, values, Exponentials((1.0,), (20.0,)), np.full((1, 60), 100.0), 0 * x))
     mean, variance = kriging.predict(at_x, at_y, np.full((1, 300), 100.0))
     np.testing.assert_allclose(mean, theirs[0], atol=1e-4)
     np.testing.assert_allclose(variance, theirs[1], atol=1e-4)
@@ -31,7 +32,7 @@ def test_blocks_match_a_dense_solve_on_clustered_points(cell_km, shape):
     values, features = random.normal(size=150), random.normal(size=(2, 150))
     cell_features = random.normal(size=(2, *shape))
     sills, ranges = (0.3, 0.35, 0.45), (0.5, 10.0, 60.0)
-    kriging = Kriging.fit(x, y, values, Exponentials(sills, ranges), features, noise=0.005)
+    kriging = Kriging.fit(System(x, y, values, Exponentials(sills, ranges), features, np.full(150, 0.005)))
 
     def locate(rows, columns):
         return np.broadcast_arrays(columns * cell_km, rows * cell_km)

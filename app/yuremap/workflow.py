@@ -1,9 +1,10 @@
 """The few functions that the routes, the command line and the library all call."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from yuremap.grids.basin import open_basin
 from yuremap.grids.folder import open_grids
 from yuremap.model.request import Request
 from yuremap.products.geotiff import check_crs, write_geotiff
@@ -13,15 +14,26 @@ from yuremap.shaking.fitted import Shaking, fit_shaking
 from yuremap.shaking.mapping import Progress, ShakingMap
 from yuremap.shaking.report import Json
 from yuremap.shaking.sites import estimates
+from yuremap.shaking.validation import Trial, cross_validate
+
+
+@contextmanager
+def _open_fitter(request: Request, settings: Settings) -> Iterator[Callable[[Request], Shaking]]:
+    """A function that fits the request, or variants of it, while the files that it names are open."""
+    settings.check_counts(len(request.stations), len(request.sites))
+    notes: list[str] = []
+    folder = settings.grids_dir
+    with open_grids(folder, request.options.grid, notes) as grids, open_basin(folder) as basin:
+        yield lambda asked: fit_shaking(
+            asked.model_copy(update={"notes": (*asked.notes, *notes)}), grids, basin
+        )
 
 
 @contextmanager
 def open_shaking(request: Request, settings: Settings) -> Iterator[Shaking]:
     """The fitted event, with its site grids open."""
-    settings.check_counts(len(request.stations), len(request.sites))
-    notes = list(request.notes)
-    with open_grids(settings.grids_dir, request.options.grid, notes) as grids:
-        yield fit_shaking(request.model_copy(update={"notes": tuple(notes)}), grids)
+    with _open_fitter(request, settings) as fit:
+        yield fit(request)
 
 
 @contextmanager
@@ -41,3 +53,8 @@ def write_map(request: Request, path: Path, settings: Settings, progress: Progre
 def estimate(request: Request, settings: Settings) -> Json:
     with open_shaking(request, settings) as shaking:
         return estimates(shaking)
+
+
+def validate(request: Request, settings: Settings) -> tuple[list[Trial], list[str]]:
+    with _open_fitter(request, settings) as fit:
+        return cross_validate(request, fit)

@@ -7,13 +7,14 @@ from typing import Annotated
 import typer
 
 from yuremap import __version__
-from yuremap.cli import demo, grid, maps, register, serve
+from yuremap.cli import demo, grid, maps, register, serve, validate
 from yuremap.model.errors import InputError, YuremapError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 app.command("map")(maps.map_command)
+app.command("validate")(validate.validate_command)
 app.add_typer(serve.commands)
 app.command("demo")(demo.demo_command)
 app.add_typer(grid.commands, name="grid")

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yuremap.cli import options as flags
-from yuremap.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from yuremap.model.request import Request
@@ -37,7 +36,7 @@ def map_command(
     from yuremap.formats.assemble import read_request
     from yuremap.settings import load_settings
 
-    _check_outputs(inputs, [path for path in (output, png, report) if path is not None])
+    flags.check_outputs(inputs, output, png, report)
     options = flags.request_options(
         more,
         measures=measures,
@@ -64,8 +63,7 @@ def make_and_announce(request: "Request", settings: "Settings", output: Path, pn
 
     with _progress_bar(output.name) as progress:
         summary = workflow.write_map(request, output, settings, progress)
-    for warning in summary["warnings"]:
-        typer.echo(f"warning: {warning}", err=True)
+    flags.warn(summary["warnings"])
     used, rejected = summary["stations_used"], summary["stations_rejected"]
     typer.echo(f"{output} (stations: {used:,} used, {rejected:,} rejected)")
     if png is not None:
@@ -73,16 +71,6 @@ def make_and_announce(request: "Request", settings: "Settings", output: Path, pn
 
         write_preview(output, png, request.stations)
         typer.echo(str(png))
-
-
-def _check_outputs(inputs: list[Path], outputs: list[Path]) -> None:
-    taken = {path.resolve() for path in inputs}
-    for path in outputs:
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(Problem(str(path), "must be a file name in a folder that exists"))
-        if path.resolve() in taken:
-            raise InputError(Problem(str(path), "would overwrite an input or another output"))
-        taken.add(path.resolve())
 
 
 @contextmanager

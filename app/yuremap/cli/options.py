@@ -13,8 +13,8 @@ Inputs = Annotated[
     typer.Argument(metavar="INPUT...", help="A request body; event, fault and station files; or a folder."),
 ]
 GridsDir = Annotated[Path | None, typer.Option(help="The folder of site grids. [env: YUREMAP_GRIDS_DIR]")]
-Measures = Annotated[str | None, typer.Option(help="Comma-separated: pgv, pga, si, intensity.")]
-Method = Annotated[str | None, typer.Option(help="sawada2008.")]
+Measures = Annotated[str | None, typer.Option(help="Comma-separated: pgv, pga, si, intensity, sa1.0, ...")]
+Method = Annotated[str | None, typer.Option(help="adaptive (the default) or sawada2008.")]
 Gmpe = Annotated[str | None, typer.Option(help="The attenuation equation.")]
 Grid = Annotated[str | None, typer.Option(help="Use this site grid alone.")]
 DefaultAvs30 = Annotated[float | None, typer.Option(help="AVS30 in m/s beyond every grid (400).")]
@@ -33,3 +33,18 @@ def request_options(more: str | None, **flags: Any) -> dict[str, Any]:
         if flags.get(name) is not None:
             flags[name] = flags[name].replace(",", " ").split()
     return options | {name: value for name, value in flags.items() if value is not None}
+
+
+def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, outputs):
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(Problem(str(path), "must be a file name in a folder that exists"))
+        if path.resolve() in taken:
+            raise InputError(Problem(str(path), "would overwrite an input or another output"))
+        taken.add(path.resolve())
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        typer.echo(f"warning: {warning}", err=True)

@@ -4,30 +4,61 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from yuremap.model.arrays import Floats
+from yuremap.model.conversion import LOG_SI_PER_PGV, intensity_from_log_pgv
 from yuremap.model.places import Places
 from yuremap.model.source import Source
 
-# Sawada et al. (2008), eq. 2.20.
-INTENSITY_PER_LOG_PGV = 2.01
-_INTENSITY_AT_UNIT_PGV = 2.30
-# log10 of 1.18 (Tong and Yamazaki 1996, unconfirmed).
-_LOG_SI_PER_PGV = 0.071882
+# Sawada et al. (2008), eq. 2.20, on the base layer.
+BASE_INTENSITY_PER_LOG_PGV = 2.01
+BASE_INTENSITY_AT_UNIT_PGV = 2.30
 
 
 @dataclass(frozen=True)
 class Equation:
-    """An equation. `level` gives log10 of a measure, or the intensity, on the base layer."""
+    """An equation. `level` gives log10 of a measure, or the intensity.
+
+    It is for the base layer unless the equation `has_soil_term`. The ranges are those of its data.
+    """
 
     name: str
     citation: str
     measures: tuple[str, ...]
     level: Callable[[str, Source, Places], Floats]
+    magnitude_range: tuple[float, float]
+    max_depth_km: float
+    max_distance_km: float
+    magnitude_type: str = "mw"
+    has_soil_term: bool = False
+    needs_d1400: bool = False
+    # Anything else that a map of this source must say.
+    remarks: Callable[[Source], list[str]] = lambda source: []
+
+    @property
+    def gives(self) -> tuple[str, ...]:
+        """Its own measures, and those that follow from its PGV."""
+        from_pgv = ("si", "intensity") if "pgv" in self.measures else ()
+        return tuple(dict.fromkeys(self.measures + from_pgv))
 
     def predict(self, measure: str, source: Source, places: Places) -> Floats:
-        """The level of a measure. SI and intensity come from PGV when the paper lacks them."""
         if measure in self.measures:
             return self.level(measure, source, places)
         log_pgv = self.level("pgv", source, places)
         if measure == "si":
-            return log_pgv + _LOG_SI_PER_PGV
-        return _INTENSITY_AT_UNIT_PGV + INTENSITY_PER_LOG_PGV * log_pgv
+            return log_pgv + LOG_SI_PER_PGV
+        if self.has_soil_term:
+            return intensity_from_log_pgv(log_pgv)
+        return BASE_INTENSITY_AT_UNIT_PGV + BASE_INTENSITY_PER_LOG_PGV * log_pgv
+
+    def warnings(self, source: Source) -> list[str]:
+        magnitude, (low, high) = getattr(source, self.magnitude_type), self.magnitude_range
+        outside = []
+        if not low <= magnitude <= high:
+            outside.append(
+                f"{self.magnitude_type.capitalize()} {magnitude:.1f} is outside {low:g} to {high:g}"
+            )
+        if source.depth_km > self.max_depth_km:
+            outside.append(f"the depth of {source.depth_km:g} km is beyond {self.max_depth_km:g} km")
+        ranges = (
+            [f"The event is outside the range of {self.name}: {' and '.join(outside)}."] if outside else []
+        )
+        return ranges + self.remarks(source)

@@ -50,4 +50,7 @@ EQUATION = Equation(
     citation="Si and Midorikawa (1999)",
     measures=("pgv", "pga"),
     level=_level,
+    magnitude_range=(5.8, 8.3),
+    max_depth_km=120,
+    max_distance_km=300,
 )

@@ -82,8 +82,9 @@ class Intensity:
         return np.where(linear <= first, linear, first + (linear - first) / slope), surface >= limit
 
 
+# J-SHIS uses Fujimoto and Midorikawa (2006).
+PGV_AMPLIFICATIONS = {"midorikawa_1994": Linear(1.83, -0.66), "jshis": Linear(2.367, -0.852)}
 AMPLIFICATIONS: dict[str, Amplification] = {
-    "pgv": Linear(1.83, -0.66),
     "pga": Saturating(weak=Linear(2.024, -0.75), limit=Linear(0.778, 1.0)),
     "si": Saturating(weak=Linear(1.889, -0.7), limit=Linear(0.48, 0.8)),
     "intensity": Intensity(),

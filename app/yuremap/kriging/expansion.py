@@ -44,10 +44,11 @@ class Expansion:
 
     @classmethod
     def of(cls, kriging: Kriging, patch: Patch) -> "Expansion":
-        near, at_nodes = _sort_out(kriging.x, kriging.y, kriging.covariance, patch)
-        count = len(kriging.features)
+        system = kriging.system
+        near, at_nodes = _sort_out(system.x, system.y, system.covariance, patch)
+        count = len(system.features)
         # k = folded' (features, nodes) + the near points' own covariances.
-        folded = np.vstack([kriging.features, at_nodes.T])
+        folded = np.vstack([system.features, at_nodes.T])
         product = folded @ kriging.precision
         form = np.block(
             [
@@ -61,10 +62,10 @@ class Expansion:
         order = np.r_[:count, len(folded) : len(form), count : len(folded)]
         return cls(
             patch,
-            kriging.covariance,
+            system.covariance,
             count,
-            kriging.x[near],
-            kriging.y[near],
+            system.x[near],
+            system.y[near],
             weights[order],
             form[np.ix_(order, order)],
         )

@@ -10,6 +10,7 @@ from yuremap.model.fields import Depth, Label, Latitude, Longitude, Number, Valu
 MAX_SEGMENTS = 1000
 
 EventType = Literal["crustal", "interface", "intraslab"]
+Plate = Literal["pacific", "philippine_sea"]
 Corner = tuple[Longitude, Latitude, Depth]
 Magnitude = Annotated[Number, Field(ge=1, le=10)]
 
@@ -66,6 +67,7 @@ class Event(Value):
     mw: Magnitude | None = Field(None, description="Moment magnitude")
     mj: Magnitude | None = Field(None, description="JMA magnitude")
     type: EventType | None = Field(None, description="Inferred, with a warning, when left out")
+    plate: Plate | None = Field(None, description="Of a subduction event in Japan, if the equation needs it")
     fault: tuple[Segment, ...] = Field((), max_length=MAX_SEGMENTS)
     drill: bool = Field(False, description="An exercise or a test, not a real earthquake")
     synthetic: bool = Field(False, description="The event and its records are invented")

@@ -1,6 +1,7 @@
 """The measures of shaking, and JMA's intensity classes."""
 
 import math
+import re
 from bisect import bisect_right
 from dataclasses import dataclass
 
@@ -14,9 +15,11 @@ class Measure:
     name: str
     label: str
     unit: str
-    # Well above anything recorded, and below the 999 and 9999 that loggers write for "missing".
+    # Well above anything recorded. For peaks it is below the 999 and 9999 that loggers write for "missing".
     ceiling: float
     logarithmic: bool = True
+    # Of a spectral acceleration, in seconds.
+    period: float | None = None
 
     @property
     def sigma_unit(self) -> str:
@@ -29,6 +32,13 @@ class Measure:
         return exp10(levels) if self.logarithmic else levels
 
 
+# Those of Morikawa and Fujiwara (2013), at 5 % damping.
+_PERIODS = (
+    *(0.05, 0.06, 0.07, 0.08, 0.09, 0.1, 0.11, 0.12, 0.13, 0.15, 0.17, 0.2, 0.22, 0.25, 0.3, 0.35, 0.4, 0.45),
+    *(0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.5, 1.7, 2.0, 2.2),
+    *(half_seconds / 2 for half_seconds in range(5, 21)),
+)
+
 MEASURES = {
     measure.name: measure
     for measure in (
@@ -36,8 +46,19 @@ MEASURES = {
         Measure("pga", "PGA", "gal", 7000),
         Measure("si", "SI", "cm/s", 700),
         Measure("intensity", "JMA intensity", "JMA intensity", 8, logarithmic=False),
+        *(Measure(f"sa{period}", f"SA({period} s)", "gal", 25_000, period=period) for period in _PERIODS),
     )
 }
+
+
+def measure_name(name: str) -> str:
+    """A name with its period, if it has one, spelled as in the table.
+
+    >>> measure_name("sa1"), measure_name("sa0.30"), measure_name("sand")
+    ('sa1.0', 'sa0.3', 'sand')
+    """
+    return f"sa{float(name[2:])}" if re.fullmatch(r"sa[0-9]{1,2}(\.[0-9]{1,4})?", name) else name
+
 
 # Each class with the instrumental intensities that it spans. The scale leaves the outer two ends open.
 INTENSITY_CLASSES = {

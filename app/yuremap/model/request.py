@@ -9,7 +9,7 @@ from pydantic.json_schema import SkipJsonSchema
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude, Value
-from yuremap.model.measures import MEASURES
+from yuremap.model.measures import MEASURES, measure_name
 from yuremap.model.station import Site, Station
 from yuremap.model.text import printable, quoted
 
@@ -23,13 +23,14 @@ class Options(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    measures: tuple[str, ...] = Field(("pgv", "intensity"), description="pgv, pga, si, intensity")
+    measures: tuple[str, ...] = Field(("pgv", "intensity"), description="pgv, pga, si, intensity, sa1.0, ...")
     resolution_m: Literal[50, 250, 500, 1000] = 250
     bbox: tuple[Longitude, Latitude, Longitude, Latitude] | None = Field(
         None, description="West, south, east, north. By default, where shaking matters"
     )
-    method: Literal["sawada2008"] = "sawada2008"
-    gmpe: Label | None = Field(None, description="The attenuation equation")
+    method: Literal["adaptive", "sawada2008"] = "adaptive"
+    gmpe: Label | None = Field(None, description="The attenuation equation; see /v1/models")
+    pgv_amplification: Literal["midorikawa_1994", "jshis"] = "midorikawa_1994"
     grid: Label | None = Field(None, description="Use this site grid alone, not the finest at each cell")
     default_avs30: Avs30 = 400.0
     crs: Annotated[str, Field(pattern=r"^(?i:EPSG):[0-9]{4,6}$")] | None = Field(
@@ -46,9 +47,9 @@ class Options(BaseModel):
     @field_validator("measures")
     @classmethod
     def _known_measures(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        names = tuple(dict.fromkeys(name.lower() for name in names))
+        names = tuple(dict.fromkeys(measure_name(name.lower()) for name in names))
         if not names or any(name not in MEASURES for name in names):
-            raise ValueError("choose one or more of pgv, pga, si and intensity")
+            raise ValueError(f"choose one or more of {', '.join(MEASURES)}")
         return names
 
     @field_validator("bbox")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from yuremap.model.errors import InputError, Problem
-from yuremap.model.event import Event, EventType
+from yuremap.model.event import Event, EventType, Plate
 from yuremap.model.frame import Frame
 from yuremap.model.rupture import Rupture, ring_area, segment_corners
 
@@ -24,6 +24,7 @@ class Source:
     mj: float
     depth_km: float
     type: EventType
+    plate: Plate | None
     frame: Frame
     rupture: Rupture
 
@@ -41,6 +42,7 @@ def resolve_source(event: Event, warnings: list[str]) -> Source:
         mj=mw + _MJ_LESS_MW if event.mj is None else event.mj,
         depth_km=event.depth_km,
         type=event.type or _infer_type(mw, event.depth_km, warnings),
+        plate=event.plate,
         frame=frame,
         rupture=_rupture(event, frame, warnings),
     )

@@ -11,10 +11,10 @@ from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude, Value
-from yuremap.model.measures import INTENSITY_CLASSES, MEASURES
+from yuremap.model.measures import INTENSITY_CLASSES, MEASURES, measure_name
 from yuremap.model.text import printable, quoted
 
-_NUMBERS = {"lat", "lon", "avs30", *MEASURES}
+_NUMBERS = {"lat", "lon", "avs30", "sigma", *MEASURES}
 _CLASS_SUFFIXES = {"弱": "-", "強": "+", "lower": "-", "upper": "+", "weak": "-", "strong": "+", "−": "-"}
 
 
@@ -45,7 +45,7 @@ def _parse_field(name: str, value: object) -> object:
         return _parse_number(value)
     if name == "intensity_class":
         return parse_class(value)
-    if name in ("id", "name"):
+    if name in ("id", "name", "estimated_from"):
         return printable(str(value))[:200]
     if name == "use" and not isinstance(value, bool):
         raise ValueError("is not true or false")
@@ -53,7 +53,10 @@ def _parse_field(name: str, value: object) -> object:
 
 
 class Station(Value):
-    """What one instrument recorded. A bad value is rejected with a reason, and the map goes on."""
+    """What one instrument recorded. A bad value is rejected with a reason, and the map goes on.
+
+    Spectral accelerations are further fields such as `sa1.0`, in gal.
+    """
 
     id: str | None = None
     name: str | None = None
@@ -66,6 +69,10 @@ class Station(Value):
     intensity: float | None = Field(None, description="JMA instrumental intensity")
     intensity_class: str | None = Field(None, description="JMA class, such as 4, 5- or 6+")
     use: bool | None = Field(None, description="false leaves the station out; true keeps it in")
+    sigma: float | None = Field(None, description="For an estimate, not a record: its error in log10 PGV")
+    estimated_from: str | None = Field(
+        None, description="Estimates that name one source share half their error"
+    )
     # Why a field could not be read, by field name. Readers of files may add their own.
     problems: SkipJsonSchema[dict[str, str]] = Field(default_factory=dict)
 
@@ -78,11 +85,12 @@ class Station(Value):
         pairs = known.items() if isinstance(known, Mapping) else ()
         problems = {printable(str(name)): printable(str(reason)) for name, reason in pairs}
         fields: dict[str, object] = {}
-        for name, value in given.items():
+        for key, value in given.items():
+            name = measure_name(printable(str(key)))
             if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
                 continue
             try:
-                fields[printable(str(name))] = _parse_field(name, value)
+                fields[name] = _parse_field(name, value)
             except ValueError as error:
                 problems[name] = f"{name} {quoted(value)} {error}"
         return fields | {"problems": problems}
@@ -90,7 +98,11 @@ class Station(Value):
     @property
     def records(self) -> dict[str, float]:
         """The numeric values that the station holds, by measure."""
-        return {name: value for name in MEASURES if (value := getattr(self, name, None)) is not None}
+        return {name: value for name, value in self if name in MEASURES and value is not None}
+
+    @property
+    def ignored_fields(self) -> list[str]:
+        return [name for name in super().ignored_fields if name not in MEASURES]
 
 
 class Site(Value):

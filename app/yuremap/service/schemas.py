@@ -46,6 +46,7 @@ class StationReport(BaseModel):
     avs30: float | None = None
     avs30_source: str | None = None
     trend: _ByMeasure | None = Field(None, description="The equation's value on the station's ground")
+    leave_one_out: _ByMeasure | None = Field(None, description="Each band, estimated from the other stations")
     cell: _ByMeasure | None = Field(None, description="The map's value in the station's cell")
 
 
@@ -56,6 +57,7 @@ class Estimates(BaseModel):
     event: dict[str, Any]
     method: str
     gmpe: str
+    fit: dict[str, Any] = Field(description="The trend's corrections and the covariance, by kriged measure")
     units: dict[str, str]
     grids: list[dict[str, Any]]
     stations_used: int

@@ -1,21 +1,32 @@
 """What a method gives once it is fitted to an event."""
 
 from collections.abc import Mapping
-from typing import Protocol
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
 
 from yuremap.kriging.solve import Kriging
-from yuremap.model.arrays import Floats
+from yuremap.model.arrays import Floats, Integers
 from yuremap.model.places import Places
 
 # By name: a mean and a variance going into `combine`, a level and a sigma coming out.
 Pairs = Mapping[str, tuple[Floats, Floats]]
 
 
+@dataclass(frozen=True)
+class Layer:
+    """A kriging, with the row that each of the network's stations has in it, or -1."""
+
+    kriging: Kriging
+    rows: Integers
+
+
 class Field(Protocol):
     """Some kriged layers, and the rule that turns them into measures. Points and cells share both."""
 
     @property
-    def layers(self) -> Mapping[str, Kriging]: ...
+    def layers(self) -> Mapping[str, Layer]: ...
 
     def features(self, layer: str, places: Places) -> Floats:
         """The layer's features at the places, one along the first axis for each."""
@@ -23,10 +34,25 @@ class Field(Protocol):
     def combine(self, places: Places, kriged: Pairs) -> Pairs:
         """Each measure's level at the surface, and its sigma."""
 
+    def describe(self) -> dict[str, Any]:
+        """The fitted values, as JSON."""
+
 
 def at_points(field: Field, places: Places) -> Pairs:
     kriged = {
-        name: kriging.predict(places.x, places.y, field.features(name, places))
-        for name, kriging in field.layers.items()
+        name: layer.kriging.predict(places.x, places.y, field.features(name, places))
+        for name, layer in field.layers.items()
     }
     return field.combine(places, kriged)
+
+
+def leave_one_out(field: Field, stations: Places) -> Pairs:
+    """The estimate at each of the network's stations from all the others, with the covariance as fitted."""
+    kriged = {}
+    for name, layer in field.layers.items():
+        result, member = np.empty((2, len(layer.rows))), layer.rows >= 0
+        result[:, member] = np.array(layer.kriging.leave_one_out())[:, layer.rows[member]]
+        others = stations[~member]
+        result[:, ~member] = layer.kriging.predict(others.x, others.y, field.features(name, others))
+        kriged[name] = result[0], result[1]
+    return field.combine(stations, kriged)

@@ -1,6 +1,7 @@
 """Fit once, evaluate anywhere."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,15 +11,20 @@ from yuremap.model.grid import Grids
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.request import Request
-from yuremap.model.source import resolve_source
+from yuremap.model.source import Source, resolve_source
 from yuremap.model.text import counted, listing
+from yuremap.model.unknown_rupture import UnknownRupture
+from yuremap.shaking.adaptive.fit import fit_adaptive
 from yuremap.shaking.field import Field, Pairs, at_points
-from yuremap.shaking.network import Network, build_network
+from yuremap.shaking.network import Basin, Locator, Network, build_network
 from yuremap.shaking.sawada2008 import Sawada2008
 from yuremap.shaking.screening import Verdict, screen
 from yuremap.shaking.trend import Trend
 
-METHODS = {"sawada2008": Sawada2008.fit}
+METHODS: dict[str, Callable[[Trend, Network, Sequence[str], list[str]], Field]] = {
+    "adaptive": fit_adaptive,
+    "sawada2008": Sawada2008.fit,
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,7 @@ class Shaking:
 
     request: Request
     trend: Trend
+    locate: Locator
     verdicts: list[Verdict]
     network: Network
     field: Field
@@ -38,8 +45,10 @@ class Shaking:
         measures = [MEASURES[name] for name in self.request.options.measures]
         return {m.name: m.unit for m in measures} | {f"{m.name}_sigma": m.sigma_unit for m in measures}
 
-    def places(self, x: Floats, y: Floats, avs30: Floats) -> Places:
-        return Places(x, y, self.trend.source.rupture.distance(x, y), avs30)
+    def distance_warnings(self, distances: Floats, subject: str) -> list[str]:
+        equation = self.trend.equation
+        beyond = f"{subject} beyond the {equation.max_distance_km:g} km range of {equation.name}."
+        return [beyond] if (distances > equation.max_distance_km).any() else []
 
     def at(self, places: Places) -> dict[str, Floats]:
         """Every band at these points. They are NaN where AVS30 is."""
@@ -52,16 +61,51 @@ class Shaking:
         return {name: np.where(water, np.nan, band) for name, band in bands.items()} if water.any() else bands
 
 
-def fit_shaking(request: Request, grids: Grids) -> Shaking:
+def fit_shaking(request: Request, grids: Grids, basin: Basin) -> Shaking:
     options = request.options
     warnings = _input_warnings(request)
-    trend = Trend(resolve_source(request.event, warnings), find_equation(options.gmpe))
-    if not request.event.fault:
-        warnings.append("No fault was given. A point source understates the shaking near a large fault.")
-    verdicts = screen(request.stations, trend.source.frame, warnings)
-    network = build_network(verdicts, trend.source, grids, options.default_avs30, warnings)
+    source = _source(request, warnings)
+    trend = Trend(source, find_equation(options.gmpe), options.pgv_amplification)
+    warnings += _equation_warnings(trend, request, basin)
+    locate = Locator(source, basin if basin.names else None)
+    verdicts = screen(request.stations, source.frame, warnings)
+    network = build_network(verdicts, locate, grids, options.default_avs30, warnings)
     field = METHODS[options.method](trend, network, options.measures, warnings)
-    return Shaking(request, trend, verdicts, network, field, (*_station_warnings(verdicts), *warnings))
+    return Shaking(
+        request, trend, locate, verdicts, network, field, (*_station_warnings(verdicts), *warnings)
+    )
+
+
+def _source(request: Request, warnings: list[str]) -> Source:
+    source = resolve_source(request.event, warnings)
+    if request.event.fault:
+        return source
+    if request.options.method == "sawada2008":
+        warnings.append("No fault was given. A point source understates the shaking near a large fault.")
+        return source
+    rupture = UnknownRupture(source.mw, source.type, source.depth_km)
+    warnings.append(
+        f"No fault was given. The map allows for one about {max(rupture.length_km, 1):,.0f} km long "
+        "in any direction, with a wider sigma."
+    )
+    return replace(source, rupture=rupture)
+
+
+def _equation_warnings(trend: Trend, request: Request, basin: Basin) -> list[str]:
+    chosen, measures, warnings = trend.equation, request.options.measures, []
+    if lacking := [name for name in measures if name not in chosen.gives]:
+        stand_in = trend.equation_for(lacking[0]).name
+        warnings.append(f"{chosen.name} has no {listing(lacking)}, so {stand_in} gives that trend.")
+    for equation in {equation.name: equation for equation in map(trend.equation_for, measures)}.values():
+        warnings += equation.warnings(trend.source)
+        if equation.needs_d1400:
+            where = f"beyond the grids {listing(basin.names)}" if basin.names else "with no D1400 grid"
+            warnings.append(f"{equation.name} takes its reference depth of sediments {where}.")
+        if equation.magnitude_type == "mj" and request.event.mj is None:
+            warnings.append(f"{equation.name} needs Mj, so Mj {trend.source.mj:.2f} was converted from Mw.")
+    if chosen.has_soil_term and request.options.pgv_amplification != "midorikawa_1994":
+        warnings.append(f"{chosen.name} has its own soil term, so pgv_amplification does not apply.")
+    return warnings
 
 
 def _input_warnings(request: Request) -> list[str]:

@@ -20,6 +20,10 @@ class ShakingMap:
         self.shaking = shaking
         self._warnings: list[str] = []
         self.lattice = lattice or default_lattice(shaking, max_cells, self._warnings)
+        west, south, east, north = self.lattice.bounds
+        source = shaking.trend.source
+        corners = source.frame.project([west, east, east, west], [south, south, north, north])
+        self._warnings += shaking.distance_warnings(source.rupture.distance(*corners), "Part of the map is")
         self._progress = progress
         self._origins: Counter[int] = Counter()
 

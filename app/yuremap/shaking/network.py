@@ -1,6 +1,7 @@
 """The usable stations as arrays, each with its ground."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -12,6 +13,26 @@ from yuremap.model.places import Places
 from yuremap.model.source import Source
 from yuremap.model.text import counted, listing
 from yuremap.shaking.screening import Verdict
+
+
+class Basin(Protocol):
+    """Grids of D1400."""
+
+    names: list[str]
+
+    def sample(self, lon: Floats, lat: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class Locator:
+    """Gives any points or cells what the equations need to know of them."""
+
+    source: Source
+    basin: Basin | None
+
+    def __call__(self, lon: Floats, lat: Floats, x: Floats, y: Floats, avs30: Floats) -> Places:
+        d1400 = None if self.basin is None else self.basin.sample(lon, lat)
+        return Places(x, y, self.source.rupture.distance(x, y), avs30, d1400)
 
 
 @dataclass(frozen=True)
@@ -36,11 +57,11 @@ class Network:
 
 
 def build_network(
-    verdicts: list[Verdict], source: Source, grids: Grids, default_avs30: float, warnings: list[str]
+    verdicts: list[Verdict], locate: Locator, grids: Grids, default_avs30: float, warnings: list[str]
 ) -> Network:
     used = [verdict for verdict in verdicts if verdict.used]
     lon, lat, own = np.array([(v.station.lon, v.station.lat, v.avs30) for v in used], float).reshape(-1, 3).T
-    x, y = source.frame.project(lon, lat)
+    x, y = locate.source.frame.project(lon, lat)
     known = np.isfinite(own)
     soil = Soil(grids, default_avs30, Soundings(x[known], y[known], own[known]))
     ground = soil.at_points(lon, lat, x, y, own)
@@ -55,4 +76,4 @@ def build_network(
             f"No AVS30 is known at {counted(len(assumed), 'station')}, so default_avs30 "
             f"({default_avs30:g} m/s) stands in: {listing(assumed)}."
         )
-    return Network(used, lon, lat, Places(x, y, source.rupture.distance(x, y), ground.avs30), soil, ground)
+    return Network(used, lon, lat, locate(lon, lat, x, y, ground.avs30), soil, ground)

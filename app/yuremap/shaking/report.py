@@ -11,6 +11,7 @@ from yuremap.model.grid import UNCOVERED, WATER
 from yuremap.model.lattice import cell_centres
 from yuremap.model.measures import MEASURES
 from yuremap.model.text import counted
+from yuremap.shaking.field import leave_one_out
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.screening import Verdict
 
@@ -35,8 +36,12 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[s
         | {"mw": number(source.mw), "type": source.type},
         "method": request.options.method,
         "gmpe": shaking.trend.equation.name,
+        "fit": shaking.field.describe(),
         "units": shaking.bands,
-        "grids": [{"name": info.name, "credit": info.credit, f"{noun}s": count} for info, count in grids],
+        "grids": [
+            {"name": info.name, "identity": info.identity, "credit": info.credit, f"{noun}s": count}
+            for info, count in grids
+        ],
         "stations_used": used,
         "stations_rejected": len(shaking.verdicts) - used,
         "warnings": [*shaking.warnings, *warnings, *_ground_warnings(shaking, origins, noun), *cautions],
@@ -64,10 +69,13 @@ def station_reports(shaking: Shaking) -> list[Json]:
     lon, lat = cell_centres(network.lon, network.lat, options.resolution_m)
     x, y = shaking.trend.source.frame.project(lon, lat)
     ground = network.soil.at_points(lon, lat, x, y, np.full(len(x), np.nan))
-    cells = shaking.at(shaking.places(x, y, np.where(ground.moved_km > 0, np.nan, ground.avs30)))
+    cells = shaking.at(shaking.locate(lon, lat, x, y, np.where(ground.moved_km > 0, np.nan, ground.avs30)))
+    left_out = shaking.to_bands(leave_one_out(shaking.field, network.places), network.places)
     trends = {
         name: MEASURES[name].from_level(shaking.trend.surface(name, network.places))
-        for name in dict.fromkeys([*options.measures, *network.measures])
+        for name in dict.fromkeys(
+            [*options.measures, *(name for v in network.verdicts for name in v.screened)]
+        )
     }
     placed = {
         id(verdict): {
@@ -75,6 +83,7 @@ def station_reports(shaking: Shaking) -> list[Json]:
             "avs30": number(network.places.avs30[index]),
             "avs30_source": network.soil.describe(int(network.ground.origin[index])),
             "trend": {name: number(values[index]) for name, values in trends.items()},
+            "leave_one_out": {name: number(values[index]) for name, values in left_out.items()},
             "cell": {name: number(cells[name][index]) for name in options.measures},
         }
         for index, verdict in enumerate(network.verdicts)

@@ -2,38 +2,35 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from yuremap.gmpe.equation import INTENSITY_PER_LOG_PGV
+from yuremap.gmpe.equation import BASE_INTENSITY_PER_LOG_PGV
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.solve import Kriging
 from yuremap.kriging.spots import spot_labels, spot_means
+from yuremap.kriging.system import System
 from yuremap.model.arrays import Floats
+from yuremap.model.errors import InputError, Problem
 from yuremap.model.places import Places
 from yuremap.model.text import counted, listing
-from yuremap.shaking.field import Pairs
+from yuremap.shaking.field import Layer, Pairs
 from yuremap.shaking.network import Network
+from yuremap.shaking.relations import conversion_error
 from yuremap.shaking.trend import Trend
 
 _CORRELATION = Exponentials(sills=(1.0,), ranges=(20.0,))
 _SAME_SPOT_KM = 0.05
 _SIGMA = {"pgv": 0.23, "si": 0.23, "pga": 0.27, "intensity": 0.46}
 # A residual's size in each measure for one unit of log10 PGV.
-_SCALE = {"pgv": 1.0, "si": 1.0, "pga": 1.0, "intensity": INTENSITY_PER_LOG_PGV}
-# For each measure, the ones that can stand in for it, with the conversion's error in units of log10 PGV.
-_DONORS = {
-    "pgv": {"si": 0.10, "intensity": 0.15, "pga": 0.22},
-    "si": {"pgv": 0.10, "intensity": 0.10, "pga": 0.20},
-    "pga": {"intensity": 0.15, "si": 0.20, "pgv": 0.22},
-    "intensity": {"si": 0.10, "pgv": 0.15, "pga": 0.15},
-}
+_SCALE = {"pgv": 1.0, "si": 1.0, "pga": 1.0, "intensity": BASE_INTENSITY_PER_LOG_PGV}
 
 
 @dataclass(frozen=True)
 class Sawada2008:
     trend: Trend
-    layers: Mapping[str, Kriging]
+    layers: Mapping[str, Layer]
     # For each measure to map, the one whose residuals it takes.
     donors: Mapping[str, str]
 
@@ -41,6 +38,7 @@ class Sawada2008:
     def fit(
         cls, trend: Trend, network: Network, measures: Sequence[str], warnings: list[str]
     ) -> "Sawada2008":
+        _refuse_what_it_cannot_use(network, measures)
         donors = {measure: _choose_donor(measure, network, warnings) for measure in measures}
         layers = {name: _krige(name, trend, network, warnings) for name in dict.fromkeys(donors.values())}
         if classes := [v.id for v in network.verdicts if v.intensity_range and "intensity" in layers]:
@@ -59,19 +57,39 @@ class Sawada2008:
             variance = unexplained * _SIGMA[measure] ** 2
             if donor != measure:
                 residual = residual * (_SCALE[measure] / _SCALE[donor])
-                variance += (_DONORS[measure][donor] * _SCALE[measure]) ** 2
+                variance += (conversion_error(measure, donor) * _SCALE[measure]) ** 2
             result[measure] = self.trend.surface(measure, places, residual), np.sqrt(variance)
         return result
 
+    def describe(self) -> dict[str, Any]:
+        return {
+            name: {
+                "stations": int((layer.rows >= 0).sum()),
+                "sills": [round(_SIGMA[name] ** 2, 6)],
+                "ranges_km": list(_CORRELATION.ranges),
+            }
+            for name, layer in self.layers.items()
+        }
+
+
+def _refuse_what_it_cannot_use(network: Network, measures: Sequence[str]) -> None:
+    if spectral := [name for name in measures if name not in _SIGMA]:
+        raise InputError(Problem("options.measures", "needs the method adaptive", listing(spectral)))
+    for verdict in network.verdicts:
+        if verdict.sigma or not verdict.values.keys() & _SIGMA:
+            what = "an estimate" if verdict.sigma else "spectral accelerations"
+            verdict.rejection, verdict.values = f"sawada2008 cannot use {what}; the method adaptive can", {}
+
 
 def _choose_donor(measure: str, network: Network, warnings: list[str]) -> str:
-    counts = {name: int(np.isfinite(network.levels(name)).sum()) for name in (measure, *_DONORS[measure])}
+    closest_first = sorted(_SIGMA, key=lambda name: conversion_error(measure, name))
+    counts = {name: int(np.isfinite(network.levels(name)).sum()) for name in closest_first}
     donor = measure
-    if not counts[measure] and network.verdicts:
+    if not counts[measure] and any(counts.values()):
         # The closest relative, unless it would leave out most of the stations that another one has.
-        donor = next(name for name in _DONORS[measure] if 2 * counts[name] > max(counts.values()))
+        donor = next(name for name in closest_first if 2 * counts[name] > max(counts.values()))
         warnings.append(f"No station has {measure}. It is converted from {donor}, with a wider sigma.")
-    if lacking := [verdict for verdict in network.verdicts if donor not in verdict.values]:
+    if lacking := [verdict for verdict in network.verdicts if verdict.used and donor not in verdict.values]:
         for verdict in lacking:
             verdict.notes.append(f"it has no {donor}, so it does not shape the {measure} map")
         warnings.append(
@@ -81,7 +99,7 @@ def _choose_donor(measure: str, network: Network, warnings: list[str]) -> str:
     return donor
 
 
-def _krige(measure: str, trend: Trend, network: Network, warnings: list[str]) -> Kriging:
+def _krige(measure: str, trend: Trend, network: Network, warnings: list[str]) -> Layer:
     levels = network.levels(measure)
     held = np.flatnonzero(np.isfinite(levels))
     places = network.places[held]
@@ -102,4 +120,7 @@ def _krige(measure: str, trend: Trend, network: Network, warnings: list[str]) ->
         network.verdicts[index].notes.append(f"its {measure} is averaged with stations within 50 m")
     x, y, values = (spot_means(spots, array) for array in (places.x, places.y, residuals))
     # A trace of noise, since the centres of two spots can coincide.
-    return Kriging.fit(x, y, values, _CORRELATION, noise=1e-10)
+    system = System(x, y, values, _CORRELATION, np.empty((0, len(x))), noise=np.full(len(x), 1e-10))
+    rows = np.full(len(levels), -1)
+    rows[held] = spots
+    return Layer(Kriging.fit(system), rows)

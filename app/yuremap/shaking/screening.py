@@ -16,7 +16,8 @@ from yuremap.model.text import listing
 # Nothing is mapped farther than this from the epicentre.
 REACH_KM = 3000.0
 _NEAR_KM = 500.0
-_FATAL_FIELDS = ("station", "lat", "lon", "use")
+_ESTIMATE_SIGMA = 0.2
+_FATAL_FIELDS = ("station", "lat", "lon", "use", "sigma")
 
 
 @dataclass
@@ -26,9 +27,12 @@ class Verdict:
     id: str
     station: Station
     values: dict[str, float] = field(default_factory=dict)
+    # The values that passed the screen, whatever became of them later.
+    screened: dict[str, float] = field(default_factory=dict)
     # Set when the intensity is known only to lie in a class. `values` then holds the middle.
     intensity_range: tuple[float, float] | None = None
     avs30: float | None = None
+    sigma: float = 0.0
     rejected_values: dict[str, str] = field(default_factory=dict)
     rejection: str | None = None
     notes: list[str] = field(default_factory=list)
@@ -78,6 +82,11 @@ def _screen_one(station: Station, number: int) -> Verdict:
             verdict.avs30 = check_avs30(station.avs30)
         except ValueError as error:
             verdict.reject_value("avs30", f"avs30 {station.avs30:g} was not used: {error}")
+    verdict.screened = dict(verdict.values)
+    if station.sigma or station.estimated_from is not None:
+        verdict.sigma = station.sigma or _ESTIMATE_SIGMA
+        origin = f" from {station.estimated_from}" if station.estimated_from else ""
+        verdict.notes.append(f"estimated{origin}, not recorded (sigma {verdict.sigma:g} in log10 PGV)")
     return verdict
 
 
@@ -98,6 +107,8 @@ def _rejection(station: Station) -> str | None:
         return "; ".join(fatal)
     if station.use is False:
         return "left out on request (use is false)"
+    if station.sigma is not None and not 0 <= station.sigma <= 1:
+        return f"sigma {station.sigma:g} is not between 0 and 1 (it is in log10 units)"
     if station.lat is None or station.lon is None:
         return "it has no position (lat and lon)"
     try:

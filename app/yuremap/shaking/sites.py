@@ -25,7 +25,7 @@ def estimates(shaking: Shaking) -> Json:
         message = f"is {np.hypot(x[index], y[index]):,.0f} km from the epicentre, and {advice}"
         raise InputError(Problem(f"sites[{index}]", message, f"lat {lat[index]:g}, lon {lon[index]:g}"))
     ground = soil.at_points(lon, lat, x, y, own)
-    places = shaking.places(x, y, ground.avs30)
+    places = shaking.locate(lon, lat, x, y, ground.avs30)
     bands = shaking.at(places)
     rows = []
     for index, site in enumerate(sites):
@@ -41,7 +41,7 @@ def estimates(shaking: Shaking) -> Json:
             "note": _note(origin, float(ground.moved_km[index])),
         }
         rows.append(row)
-    warnings = []
+    warnings = shaking.distance_warnings(places.distance, "Some sites are")
     if ashore := int(np.count_nonzero(ground.moved_km)):
         warnings.append(f"The nearest land's AVS30 is used for {counted(ashore, 'site')} in water cells.")
     about = summary(shaking, Counter(ground.origin.tolist()), "site", warnings)

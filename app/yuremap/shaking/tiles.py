@@ -52,7 +52,7 @@ def _tile_patches(shaking: Shaking, lattice: Lattice) -> Iterator[tuple[Patch, _
         return shaking.trend.source.frame.project(lattice.longitudes(columns), lattice.latitudes(rows))
 
     for region in Patch.cover(lattice.height, lattice.width, _REGION_SIZE, locate):
-        whole = {name: Expansion.of(kriging, region) for name, kriging in shaking.field.layers.items()}
+        whole = {name: Expansion.of(layer.kriging, region) for name, layer in shaking.field.layers.items()}
         for quarter in region.parts(2 * TILE_SIZE):
             narrowed = {name: expansion.narrow(quarter) for name, expansion in whole.items()}
             for patch in quarter.parts(TILE_SIZE):
@@ -69,7 +69,7 @@ def _evaluate(shaking: Shaking, lattice: Lattice, patch: Patch, expansions: _Exp
     if not land.any():
         empty = np.full((len(shaking.bands), *patch.shape), np.nan, dtype=np.float32)
         return Tile(patch.rows, patch.columns, empty, origins)
-    places = shaking.places(x, y, avs30)
+    places = shaking.locate(lon[None, :], lat[:, None], x, y, avs30)
     kriged = {
         name: expansion.narrow(patch).evaluate(shaking.field.features(name, places), land)
         for name, expansion in expansions.items()

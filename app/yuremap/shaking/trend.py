@@ -2,26 +2,40 @@
 
 from dataclasses import dataclass
 
+from yuremap.gmpe import FALLBACK_EQUATION
 from yuremap.gmpe.equation import Equation
-from yuremap.ground.amplification import AMPLIFICATIONS
+from yuremap.ground.amplification import AMPLIFICATIONS, PGV_AMPLIFICATIONS, Amplification, Linear
 from yuremap.model.arrays import Floats, Mask
 from yuremap.model.places import Places
 from yuremap.model.source import Source
+
+_NONE = Linear(0.0, 0.0)
 
 
 @dataclass(frozen=True)
 class Trend:
     source: Source
     equation: Equation
+    pgv_amplification: str
+
+    def equation_for(self, measure: str) -> Equation:
+        return self.equation if measure in self.equation.gives else FALLBACK_EQUATION
 
     def base(self, measure: str, places: Places) -> Floats:
-        return self.equation.predict(measure, self.source, places)
+        return self.equation_for(measure).predict(measure, self.source, places)
 
     def surface(self, measure: str, places: Places, residual: Floats | float = 0.0) -> Floats:
         """The level at the surface, given the residual on the base layer."""
-        return AMPLIFICATIONS[measure].to_surface(self.base(measure, places) + residual, places.log_avs30)
+        return self._amplification(measure).to_surface(
+            self.base(measure, places) + residual, places.log_avs30
+        )
 
     def residual(self, measure: str, places: Places, surface: Floats) -> tuple[Floats, Mask]:
         """The residual on the base layer, and where the record is above the soil's limit."""
-        base, saturated = AMPLIFICATIONS[measure].to_base(surface, places.log_avs30)
+        base, saturated = self._amplification(measure).to_base(surface, places.log_avs30)
         return base - self.base(measure, places), saturated
+
+    def _amplification(self, measure: str) -> Amplification:
+        if self.equation_for(measure).has_soil_term:
+            return _NONE
+        return PGV_AMPLIFICATIONS[self.pgv_amplification] if measure == "pgv" else AMPLIFICATIONS[measure]

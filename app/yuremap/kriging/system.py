@@ -1,0 +1,78 @@
+"""Observations with everything that their covariance is made of."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import lapack
+
+from yuremap.kriging.covariance import Exponentials, Floats, distances
+
+# Entries in a working array, which bounds the memory that a step takes.
+_CHUNK = 250_000
+
+
+def chunks(count: int, row_length: int) -> list[slice]:
+    step = max(1, _CHUNK // max(1, row_length))
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
+@dataclass(frozen=True)
+class SharedError:
+    """An error that some observations have in common: `sizes` is its sigma at each, and 0 at the others."""
+
+    sizes: Floats
+    correlation: Exponentials
+
+
+@dataclass(frozen=True)
+class System:
+    """Observations of a field with zero mean.
+
+    The field's covariance is C(d) + f'f, where the features f (a row each) carry linear terms whose
+    coefficients have a standard normal prior. `noise` is the variance of each observation's own error.
+    """
+
+    x: Floats
+    y: Floats
+    values: Floats
+    covariance: Exponentials
+    features: Floats
+    noise: Floats
+    shared_errors: tuple[SharedError, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, which: np.ndarray) -> "System":
+        errors = tuple(replace(error, sizes=error.sizes[which]) for error in self.shared_errors)
+        columns = (self.x[which], self.y[which], self.values[which])
+        return System(*columns, self.covariance, self.features[:, which], self.noise[which], errors)
+
+    def matrix(self) -> Floats:
+        """The covariance between all pairs of observations."""
+        matrix = np.empty((len(self), len(self)))
+        for rows in chunks(len(self), len(self)):
+            apart = distances(self.x[rows], self.y[rows], self.x, self.y)
+            matrix[rows] = self.covariance(apart) + self.features[:, rows].T @ self.features
+        for error in self.shared_errors:
+            members = np.flatnonzero(error.sizes)
+            for part in (members[rows] for rows in chunks(len(members), len(members))):
+                apart = distances(self.x[part], self.y[part], self.x[members], self.y[members])
+                sizes = np.outer(error.sizes[part], error.sizes[members])
+                matrix[np.ix_(part, members)] += sizes * error.correlation(apart)
+        matrix[np.diag_indices(len(self))] += self.noise
+        return matrix
+
+
+def invert(matrix: Floats) -> tuple[Floats, float]:
+    """The inverse of a positive definite matrix, made in its place, and the log of its determinant."""
+    if not matrix.size:
+        return matrix, 0.0
+    factor, failed = lapack.dpotrf(matrix.T, lower=False, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
+    log_determinant = 2 * float(np.log(factor.diagonal()).sum())
+    inverse = lapack.dpotri(factor, lower=False, overwrite_c=True)[0].T
+    for rows in chunks(len(inverse), len(inverse)):
+        inverse[rows] += np.triu(inverse[:, rows].T, rows.start + 1)
+    return inverse, log_determinant

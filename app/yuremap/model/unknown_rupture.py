@@ -1,0 +1,81 @@
+"""A fault that is not known yet, as the average over the faults that its magnitude allows."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from yuremap.model.arrays import Floats
+from yuremap.model.event import EventType
+from yuremap.model.rupture import Rupture
+
+# log10 of length and width in km, each as intercept and slope on Mw. Utsu (1977) for crustal events,
+# with a width of half the length; Strasser et al. (2010) for the others.
+_SIZES = {
+    "crustal": ((-1.85, 0.5), (-2.15, 0.5)),
+    "interface": ((-2.477, 0.585), (-0.882, 0.351)),
+    "intraslab": ((-2.35, 0.562), (-1.058, 0.356)),
+}
+_DIPS = {"crustal": (45, 65, 90), "interface": (10, 17, 25), "intraslab": (30, 55, 80)}
+_WIDEST_KM = {"crustal": 20.0, "interface": 200.0, "intraslab": 80.0}
+_SIZE_FACTORS = (0.65, 1.0, 1.5)
+# Where the hypocentre lies, as a share of the length and of the width from the top.
+_ALONG, _DOWN = (0.05, 0.2, 0.4), (0.4, 0.8)
+_SHALLOWEST_KM = 1.0
+_AZIMUTHS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+_RADII = np.concatenate([[0.0], np.geomspace(0.5, 4000, 80)])
+
+
+class UnknownRupture(Rupture):
+    """Its distance is the one that gives the mean shaking over faults of every strike.
+
+    What the true fault would add to that mean is mostly a lobe to one side (harmonic 1 in azimuth) and
+    an elongation (harmonic 2). `spread` gives those as features, so stations can reveal them.
+    """
+
+    def __init__(self, mw: float, kind: EventType, depth_km: float) -> None:
+        super().__init__([], depth_km)
+        self.length_km, width_km = (math.pow(10, a + b * mw) for a, b in _SIZES[kind])
+        # Shaking falls as 1 / (r + c), with Si and Midorikawa's c for PGV.
+        near_field = 0.0028 * math.pow(10, 0.5 * min(mw, 8.3))
+        planes = product(_SIZE_FACTORS, _DIPS[kind], _ALONG, _DOWN)
+        distances = [
+            _plane_distances(size * self.length_km, min(size * width_km, _WIDEST_KM[kind]), depth_km, *shape)
+            for size, *shape in planes
+        ]
+        log_distance = np.log10(np.array(distances) + near_field)
+        self._mean_distance = 10 ** log_distance.mean(axis=(0, 2)) - near_field
+        harmonics = np.fft.rfft(log_distance, axis=2) / len(_AZIMUTHS)
+        power = 2 * (np.abs(harmonics) ** 2).mean(axis=0)
+        self._spreads = np.sqrt([harmonics[:, :, 0].real.var(axis=0), power[:, 1], power[:, 2:].sum(axis=1)])
+
+    def distance(self, x: Floats, y: Floats, depth: float = 0.0) -> Floats:
+        distance: Floats = np.interp(np.sqrt(x * x + y * y), _RADII, self._mean_distance).astype(x.dtype)
+        return distance
+
+    def spread(self, x: Floats, y: Floats) -> list[Floats]:
+        """Five patterns in log10 PGV. Their squares sum to the variance that the unknown fault adds."""
+        radius = np.maximum(np.sqrt(x * x + y * y), 1e-6)
+        even, lobe, long = (np.interp(radius, _RADII, spread).astype(x.dtype) for spread in self._spreads)
+        east, north = x / radius, y / radius
+        return [
+            even,
+            lobe * east,
+            lobe * north,
+            long * (east * east - north * north),
+            long * 2 * east * north,
+        ]
+
+
+def _plane_distances(
+    length: float, width: float, depth: float, dip: float, along: float, down: float
+) -> Floats:
+    """From the surface at each radius and azimuth to a plane through the hypocentre that strikes north."""
+    sine, cosine = math.sin(math.radians(dip)), math.cos(math.radians(dip))
+    above = min(down * width, max(depth - _SHALLOWEST_KM, 0) / sine)
+    east, north = np.outer(_RADII, np.sin(_AZIMUTHS)), np.outer(_RADII, np.cos(_AZIMUTHS))
+    down_dip, normal = east * cosine - depth * sine, east * sine + depth * cosine
+    past_end = north - np.clip(north, -along * length, (1 - along) * length)
+    past_edge = down_dip - np.clip(down_dip, -above, width - above)
+    distance: Floats = np.sqrt(past_end**2 + past_edge**2 + normal**2)
+    return distance

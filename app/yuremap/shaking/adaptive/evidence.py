@@ -1,0 +1,67 @@
+"""What every station says of one measure: its own record, or its closest other one, converted."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from yuremap.kriging.covariance import Exponentials
+from yuremap.kriging.system import SharedError, System
+from yuremap.model.arrays import Floats, Integers
+from yuremap.model.measures import MEASURES
+from yuremap.shaking.adaptive.prior import COVARIANCE, STATION_NOISE, Prior, scale
+from yuremap.shaking.network import Network
+from yuremap.shaking.relations import conversion_error, convert, per_log_pgv
+from yuremap.shaking.screening import Verdict
+
+# Half of a conversion's error is each station's own. The rest is the region's or the whole event's.
+_SHARED_BY_CONVERSIONS = Exponentials(sills=(0.25, 0.25), ranges=(30.0, math.inf))
+_SHARED_BY_ESTIMATES = Exponentials(sills=(0.5,), ranges=(math.inf,))
+# Class 7 has no upper end. No record has come near this one.
+_CLASS_7_ENDS = 7.5
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Residuals at the surface, in units of the measure's scale. A class is its middle and a half width."""
+
+    measure: str
+    stations: Integers
+    donors: list[str]
+    system: System
+    half_widths: Floats
+
+
+def gather(measure: str, prior: Prior, network: Network) -> Evidence:
+    stations = np.flatnonzero([bool(verdict.values) for verdict in network.verdicts])
+    verdicts, places = [network.verdicts[index] for index in stations], network.places[stations]
+    errors = {name: conversion_error(measure, name) for name in network.measures}
+    donors = [min(verdict.values, key=errors.__getitem__) for verdict in verdicts]
+    recorded = (
+        np.array([_bounds(v, donor) for v, donor in zip(verdicts, donors, strict=True)]).reshape(-1, 2).T
+    )
+    bounds, per_error = np.empty_like(recorded), per_log_pgv(measure) / scale(measure)
+    shared = []
+    for donor in dict.fromkeys(donors):
+        given = np.array(donors) == donor
+        levels = MEASURES[donor].to_level(recorded[:, given])
+        bounds[:, given] = convert(levels, donor, measure, prior.trend, places[given])
+        if donor != measure:
+            shared.append(SharedError(given * errors[donor] * per_error, _SHARED_BY_CONVERSIONS))
+    for reference in dict.fromkeys(v.station.estimated_from for v in verdicts if v.sigma):
+        sizes = np.array([v.sigma if v.station.estimated_from == reference else 0.0 for v in verdicts])
+        shared.append(SharedError(sizes * per_error, _SHARED_BY_ESTIMATES))
+    noise = np.full(len(stations), STATION_NOISE)
+    for error in shared:
+        noise += error.sizes**2 * (1 - error.correlation.variance)
+    low, high = (bounds - prior.trend.surface(measure, places)) / scale(measure)
+    features = prior.features(measure, places)
+    system = System(places.x, places.y, (low + high) / 2, COVARIANCE, features, noise, tuple(shared))
+    return Evidence(measure, stations, donors, system, (high - low) / 2)
+
+
+def _bounds(verdict: Verdict, measure: str) -> tuple[float, float]:
+    if measure == "intensity" and verdict.intensity_range is not None:
+        low, high = verdict.intensity_range
+        return low, _CLASS_7_ENDS if low >= 6.5 else high
+    return verdict.values[measure], verdict.values[measure]

@@ -1,0 +1,87 @@
+"""The fitted adaptive method: from kriged residuals to measures that agree with each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from yuremap.model.arrays import Floats
+from yuremap.model.conversion import INTENSITY_PER_LOG_PGV, intensity_from_log_pgv
+from yuremap.model.places import Places
+from yuremap.shaking.adaptive.prior import CORRECTIONS, Prior, scale
+from yuremap.shaking.field import Layer, Pairs
+from yuremap.shaking.relations import conversion_error, convert, per_log_pgv
+
+# In intensity: about two sigmas of the relation between PGV and intensity.
+_WIDEST_GAP = 0.6
+# In intensity squared. Where both maps are surer than this, records are speaking, and they stand.
+_SURE = 0.01
+_FEW_STATIONS = 10
+
+
+@dataclass(frozen=True)
+class AdaptiveField:
+    prior: Prior
+    layers: Mapping[str, Layer]
+    # For each measure to map, the layer that it is read from.
+    donors: Mapping[str, str]
+    # Intensity less what PGV implies, at the stations with both.
+    recorded_gap: float
+
+    def features(self, layer: str, places: Places) -> Floats:
+        return self.prior.features(layer, places)
+
+    def combine(self, places: Places, kriged: Pairs) -> Pairs:
+        trend = self.prior.trend
+        mapped = {
+            name: (trend.surface(name, places) + scale(name) * mean, scale(name) ** 2 * variance)
+            for name, (mean, variance) in kriged.items()
+        }
+        if "pgv" in mapped and "intensity" in mapped:
+            mapped["pgv"], mapped["intensity"] = self._reconcile(mapped["pgv"], mapped["intensity"])
+        result = {}
+        for name, donor in self.donors.items():
+            level, variance = mapped[donor]
+            if donor != name:
+                level = self._follow(level, donor, name, places)
+                in_log_pgv = variance / per_log_pgv(donor) ** 2 + conversion_error(name, donor) ** 2
+                variance = in_log_pgv * per_log_pgv(name) ** 2
+            result[name] = level, np.sqrt(variance)
+        return result
+
+    def _follow(self, level: Floats, donor: str, measure: str, places: Places) -> Floats:
+        """Convert a map. As stations thin out to none, the result returns to the measure's own trend."""
+        trend = self.prior.trend
+        converted = convert(level, donor, measure, trend, places)
+        if (share := 1 - len(self.layers[donor].kriging.system) / _FEW_STATIONS) <= 0:
+            return converted
+        implied = convert(trend.surface(donor, places), donor, measure, trend, places)
+        return converted + share * (trend.surface(measure, places) - implied)
+
+    def _reconcile(
+        self, pgv: tuple[Floats, Floats], intensity: tuple[Floats, Floats]
+    ) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+        """Close any gap wider than real records show. The less certain map gives way."""
+        gap = intensity[0] - intensity_from_log_pgv(pgv[0]) - self.recorded_gap
+        excess = gap - np.clip(gap, -_WIDEST_GAP, _WIDEST_GAP)
+        total = intensity[1] + pgv[1] * INTENSITY_PER_LOG_PGV**2
+        step = excess * total / (total * total + _SURE**2)
+        return (
+            (pgv[0] + step * pgv[1] * INTENSITY_PER_LOG_PGV, pgv[1]),
+            (intensity[0] - step * intensity[1], intensity[1]),
+        )
+
+    def describe(self) -> dict[str, Any]:
+        """By layer, in its own units. The corrections multiply 1, log(r + 10) - 1.9, r - 100 and V - 2.55."""
+        described = {}
+        for name, layer in self.layers.items():
+            covariance, unit = layer.kriging.system.covariance, scale(name)
+            corrections = layer.kriging.coefficients[:4] * unit * np.array([1, 1, 0.5**0.5 / 100, 1])
+            described[name] = {
+                "stations": len(layer.kriging.system),
+                "corrections": dict(zip(CORRECTIONS, corrections.round(6).tolist(), strict=True)),
+                "sills": [round(sill * unit**2, 6) for sill in covariance.sills],
+                "ranges_km": [round(reach, 2) for reach in covariance.ranges],
+            }
+        return described

@@ -1,0 +1,101 @@
+"""How well the method predicts stations that it has not seen."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from yuremap.model.arrays import Floats, Mask
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.measures import MEASURES
+from yuremap.model.places import Places
+from yuremap.model.request import Request
+from yuremap.model.text import counted
+from yuremap.shaking.field import at_points, leave_one_out
+from yuremap.shaking.fitted import Shaking
+from yuremap.shaking.report import Json, number
+
+FOLDS = 5
+_SIGMAS_FOR_90_PERCENT = 1.6449
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Hidden stations' records and estimates, as levels. `kept` is false for gross errors."""
+
+    measure: str
+    scheme: str
+    places: Places
+    observed: Floats
+    estimated: Floats
+    sigma: Floats
+    kept: Mask
+
+    @property
+    def errors(self) -> Floats:
+        return self.estimated - self.observed
+
+    def scores(self) -> Json:
+        errors, sigma = self.errors[self.kept], self.sigma[self.kept]
+        strongest = errors[np.argsort(-self.observed[self.kept], kind="stable")[: max(1, len(errors) // 10)]]
+        return {
+            "measure": self.measure,
+            "scheme": self.scheme,
+            "stations": len(errors),
+            "rmse": _rms(errors),
+            "bias": number(errors.mean()),
+            "coverage_90": number(np.mean(np.abs(errors) <= _SIGMAS_FOR_90_PERCENT * sigma)),
+            "strongest_tenth_rmse": _rms(strongest),
+            "strongest_tenth_bias": number(strongest.mean()),
+            "rejected": int((~self.kept).sum()),
+            "rmse_with_rejected": _rms(self.errors),
+        }
+
+
+def _rms(errors: Floats) -> float | None:
+    return number(np.sqrt(np.mean(errors**2)))
+
+
+def cross_validate(request: Request, fit: Callable[[Request], Shaking]) -> tuple[list[Trial], list[str]]:
+    """Trials of each recorded measure, or of those that the options name, and the warnings."""
+    whole = fit(request)
+    if "measures" not in request.options.model_fields_set and (held := _held_measures(whole)):
+        options = request.options.model_copy(update={"measures": held})
+        whole = fit(request := request.model_copy(update={"options": options}))
+    trials = list(_trials(whole, fit))
+    if not trials:
+        raise InputError(Problem("stations", f"none has a usable {' or '.join(request.options.measures)}"))
+    warnings = list(whole.warnings)
+    if classes := sum(verdict.intensity_range is not None for verdict in whole.network.verdicts):
+        warnings.append(f"The middle of the class stands for the truth at {counted(classes, 'station')}.")
+    return trials, warnings
+
+
+def _held_measures(shaking: Shaking) -> tuple[str, ...]:
+    spectral_too = shaking.request.options.method != "sawada2008"
+    return tuple(name for name in shaking.network.measures if spectral_too or not MEASURES[name].period)
+
+
+def _trials(whole: Shaking, fit: Callable[[Request], Shaking]) -> Iterator[Trial]:
+    request, network = whole.request, whole.network
+    position = {id(verdict): index for index, verdict in enumerate(whole.verdicts)}
+    fold_of = np.array([position[id(verdict)] % FOLDS for verdict in network.verdicts], dtype=int)
+    in_folds = {name: np.empty((2, len(fold_of))) for name in request.options.measures}
+    for fold in range(FOLDS):
+        others = tuple(station for index, station in enumerate(request.stations) if index % FOLDS != fold)
+        field = fit(request.model_copy(update={"stations": others})).field
+        for name, pair in at_points(field, network.places[fold_of == fold]).items():
+            in_folds[name][:, fold_of == fold] = pair
+    one_out = leave_one_out(whole.field, network.places)
+    for name in request.options.measures:
+        values = [
+            np.nan if verdict.sigma else verdict.screened.get(name, np.nan) for verdict in network.verdicts
+        ]
+        observed = MEASURES[name].to_level(np.array(values))
+        held = np.isfinite(observed)
+        kept = np.isfinite(network.levels(name))[held]
+        for scheme, (level, sigma) in (("leave-one-out", one_out[name]), ("five-fold", in_folds[name])):
+            if kept.any():
+                yield Trial(
+                    name, scheme, network.places[held], observed[held], level[held], sigma[held], kept
+                )
