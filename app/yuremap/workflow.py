@@ -6,15 +6,19 @@ from pathlib import Path
 
 from yuremap.grids.basin import open_basin
 from yuremap.grids.folder import open_grids
-from yuremap.model.request import Request
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.request import Options, Request
+from yuremap.model.terms import TermSet
+from yuremap.model.text import quoted
 from yuremap.products.geotiff import check_crs, write_geotiff
 from yuremap.settings import Settings
 from yuremap.shaking.extent import requested_lattice
-from yuremap.shaking.fitted import Shaking, fit_shaking
+from yuremap.shaking.fitted import Resources, Shaking, fit_shaking
 from yuremap.shaking.mapping import Progress, ShakingMap
 from yuremap.shaking.report import Json
 from yuremap.shaking.sites import estimates
 from yuremap.shaking.validation import Trial, cross_validate
+from yuremap.term_sets import NO_TERMS, TermSets
 
 
 @contextmanager
@@ -22,11 +26,28 @@ def _open_fitter(request: Request, settings: Settings) -> Iterator[Callable[[Req
     """A function that fits the request, or variants of it, while the files that it names are open."""
     settings.check_counts(len(request.stations), len(request.sites))
     notes: list[str] = []
-    folder = settings.grids_dir
+    sets, folder = TermSets(settings.data_dir), settings.grids_dir
+    equation, terms = sets.equation(request.options.gmpe), _station_terms(request.options, settings, notes)
     with open_grids(folder, request.options.grid, notes) as grids, open_basin(folder) as basin:
-        yield lambda asked: fit_shaking(
-            asked.model_copy(update={"notes": (*asked.notes, *notes)}), grids, basin
-        )
+        resources = Resources(grids, basin, equation, terms)
+        yield lambda asked: fit_shaking(asked.model_copy(update={"notes": (*asked.notes, *notes)}), resources)
+
+
+def _station_terms(options: Options, settings: Settings, warnings: list[str]) -> TermSet | None:
+    label = options.station_terms or getattr(settings, "station_terms", None)
+    if label is None or label == NO_TERMS:
+        return None
+    try:
+        field = "options.station_terms" if options.station_terms else "YUREMAP_STATION_TERMS"
+        if options.method == "sawada2008":
+            raise InputError(Problem(field, "needs the method adaptive", quoted(label)))
+        return TermSets(settings.data_dir).load(label, field)
+    except InputError as error:
+        if options.station_terms:
+            raise
+        # The operator's setting must not cost an unattended map.
+        warnings.append(f"No station terms were applied. {error}.")
+        return None
 
 
 @contextmanager

@@ -16,6 +16,7 @@ GridsDir = Annotated[Path | None, typer.Option(help="The folder of site grids. [
 Measures = Annotated[str | None, typer.Option(help="Comma-separated: pgv, pga, si, intensity, sa1.0, ...")]
 Method = Annotated[str | None, typer.Option(help="adaptive (the default) or sawada2008.")]
 Gmpe = Annotated[str | None, typer.Option(help="The attenuation equation.")]
+StationTerms = Annotated[str | None, typer.Option(help="A learned set: NAME, NAME@VERSION or none.")]
 Grid = Annotated[str | None, typer.Option(help="Use this site grid alone.")]
 DefaultAvs30 = Annotated[float | None, typer.Option(help="AVS30 in m/s beyond every grid (400).")]
 MoreOptions = Annotated[str | None, typer.Option("--options", help="Any request options, as a JSON object.")]

@@ -28,6 +28,7 @@ def validate_command(
     measures: flags.Measures = None,
     method: flags.Method = None,
     gmpe: flags.Gmpe = None,
+    station_terms: flags.StationTerms = None,
     grid: flags.Grid = None,
     default_avs30: flags.DefaultAvs30 = None,
     more: flags.MoreOptions = None,
@@ -41,7 +42,13 @@ def validate_command(
     flags.check_outputs(inputs, png)
     settings = load_settings(grids_dir)
     options = flags.request_options(
-        more, measures=measures, method=method, gmpe=gmpe, grid=grid, default_avs30=default_avs30
+        more,
+        measures=measures,
+        method=method,
+        gmpe=gmpe,
+        station_terms=station_terms,
+        grid=grid,
+        default_avs30=default_avs30,
     )
     trials, warnings = workflow.validate(read_request(inputs, options, settings), settings)
     scores = [trial.scores() for trial in trials]

@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from yuremap.model.arrays import Floats, Mask, exp10, log10
+from yuremap.model.places import AVS30_RANGE
 
 
 class Amplification(Protocol):
@@ -84,8 +85,19 @@ class Intensity:
 
 # J-SHIS uses Fujimoto and Midorikawa (2006).
 PGV_AMPLIFICATIONS = {"midorikawa_1994": Linear(1.83, -0.66), "jshis": Linear(2.367, -0.852)}
-AMPLIFICATIONS: dict[str, Amplification] = {
+_NONLINEAR: dict[str, Amplification] = {
     "pga": Saturating(weak=Linear(2.024, -0.75), limit=Linear(0.778, 1.0)),
     "si": Saturating(weak=Linear(1.889, -0.7), limit=Linear(0.48, 0.8)),
     "intensity": Intensity(),
 }
+
+
+def amplification_of(measure: str, pgv_form: str = "midorikawa_1994") -> Amplification:
+    return PGV_AMPLIFICATIONS[pgv_form] if measure == "pgv" else _NONLINEAR[measure]
+
+
+def weak_amplification(measure: str, avs30: float) -> float:
+    """What the soil adds to a measure's level in weak shaking."""
+    return (
+        float(amplification_of(measure).to_surface(np.array(-2.0), log10(np.clip(avs30, *AVS30_RANGE)))) + 2
+    )

@@ -27,11 +27,18 @@ class Exponentials:
     def variance(self) -> float:
         return sum(self.sills)
 
-    def __call__(self, distance: Floats) -> Floats:
+    @property
+    def terms(self) -> list["Exponentials"]:
+        return [Exponentials((sill,), (reach,)) for sill, reach in zip(self.sills, self.ranges, strict=True)]
+
+    def __call__(self, distance: Floats, exposure: Floats | None = None) -> Floats:
+        """`exposure` scales each term (its rows) for each entry of the first axis of `distance`."""
         total, term = np.zeros_like(distance), np.empty_like(distance)
-        for sill, reach in zip(self.sills, self.ranges, strict=True):
+        for index, (sill, reach) in enumerate(zip(self.sills, self.ranges, strict=True)):
             np.multiply(distance, -1 / reach, out=term)
             np.exp(np.maximum(term, _FADED, out=term), out=term)
+            if exposure is not None:
+                term *= exposure[index].reshape(-1, *[1] * (distance.ndim - 1)).astype(term.dtype)
             term *= sill
             total += term
         return total

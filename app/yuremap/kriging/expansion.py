@@ -31,21 +31,46 @@ def _pair_basis(size: int) -> Floats:
 
 
 @dataclass(frozen=True)
+class _Points:
+    x: Floats
+    y: Floats
+    covariance: Exponentials
+    exposure: Floats | None
+
+    def __getitem__(self, which: np.ndarray) -> "_Points":
+        exposure = None if self.exposure is None else self.exposure[:, which]
+        return _Points(self.x[which], self.y[which], self.covariance, exposure)
+
+    def sort_out(self, patch: Patch) -> tuple[np.ndarray, Floats]:
+        """The indices of the points near a patch, and the others' covariances with its nodes."""
+        to_nodes = distances(self.x, self.y, patch.node_x.ravel(), patch.node_y.ravel())
+        near = np.flatnonzero(to_nodes.min(axis=1) < _NEAR * patch.half_side)
+        at_nodes = self.covariance(to_nodes, self.exposure)
+        at_nodes[near] = 0
+        return near, at_nodes
+
+    def at_cells(self, patch: Patch) -> Floats:
+        # Measured from the patch itself, so that float32 keeps its digits far from the origin.
+        x, y = patch.coordinates()
+        shifted = (self.x - x[0, 0], self.y - y[0, 0], x - x[0, 0], y - y[0, 0])
+        return self.covariance(distances(*(array.astype(np.float32) for array in shifted)), self.exposure)
+
+
+@dataclass(frozen=True)
 class Expansion:
     """A kriging as seen from inside one patch. The basis is features, then near points, then nodes."""
 
     patch: Patch
-    covariance: Exponentials
     feature_count: int
-    near_x: Floats
-    near_y: Floats
+    near: _Points
     weights: Floats
     form: Floats
 
     @classmethod
     def of(cls, kriging: Kriging, patch: Patch) -> "Expansion":
         system = kriging.system
-        near, at_nodes = _sort_out(system.x, system.y, system.covariance, patch)
+        points = _Points(system.x, system.y, system.covariance, system.exposure)
+        near, at_nodes = points.sort_out(patch)
         count = len(system.features)
         # k = folded' (features, nodes) + the near points' own covariances.
         folded = np.vstack([system.features, at_nodes.T])
@@ -60,19 +85,11 @@ class Expansion:
         form[:count, :count] -= np.eye(count)
         weights = np.concatenate([folded @ kriging.weights, kriging.weights[near]])
         order = np.r_[:count, len(folded) : len(form), count : len(folded)]
-        return cls(
-            patch,
-            system.covariance,
-            count,
-            system.x[near],
-            system.y[near],
-            weights[order],
-            form[np.ix_(order, order)],
-        )
+        return cls(patch, count, points[near], weights[order], form[np.ix_(order, order)])
 
     def narrow(self, part: Patch) -> "Expansion":
         """The expansion for a part of this patch."""
-        near, at_nodes = _sort_out(self.near_x, self.near_y, self.covariance, part)
+        near, at_nodes = self.near.sort_out(part)
         down, across = self.patch.basis_at(part.rows, part.columns)
         inherited = (down.T[:, None, :, None] * across.T[None, :, None, :]).reshape(_NODE_COUNT, _NODE_COUNT)
         count = self.feature_count
@@ -86,7 +103,7 @@ class Expansion:
         form[size:, :size] = form[:size, size:].T
         form[size:, size:] = folded.T @ product[count:]
         weights = np.concatenate([self.weights[kept], self.weights[count:] @ folded])
-        return Expansion(part, self.covariance, count, self.near_x[near], self.near_y[near], weights, form)
+        return Expansion(part, count, self.near[near], weights, form)
 
     def evaluate(self, features: Floats, wanted: np.ndarray) -> tuple[Floats, Floats]:
         """The mean and the variance of each cell. Blocks with no `wanted` cell are left as NaN."""
@@ -95,7 +112,7 @@ class Expansion:
         return mean, np.maximum(variance, 0, out=variance)
 
     def _fill(self, features: Floats, wanted: np.ndarray, mean: Floats, variance: Floats) -> None:
-        if wanted.size * (len(self.near_x) + self.feature_count / 4) <= _WORTH_SPLITTING:
+        if wanted.size * (len(self.near.x) + self.feature_count / 4) <= _WORTH_SPLITTING:
             mean[:], variance[:] = self._at_cells(features)
             return
         for part in self.patch.parts((max(self.patch.shape) + 1) // 2):
@@ -115,26 +132,10 @@ class Expansion:
             # Covariances are accurate enough in float32, but the sums over them cancel and need float64.
             exact = np.empty((size, height, width))
             exact[: self.feature_count] = features
-            exact[self.feature_count :] = self.covariance(self._near_distances())
+            exact[self.feature_count :] = self.near.at_cells(patch)
             flat = exact.reshape(size, -1)
             mean += (self.weights[:size] @ flat).reshape(height, width)
             paired = patch.interpolate(2 * self.form[:size, size:].reshape(size, ORDER, ORDER))
             paired += (self.form[:size, :size] @ flat).reshape(exact.shape)
             explained += np.einsum("kij,kij->ij", exact, paired)
-        return mean, self.covariance.variance - explained
-
-    def _near_distances(self) -> Floats:
-        # Measured from the patch itself, so that float32 keeps its digits far from the origin.
-        x, y = self.patch.coordinates()
-        origin_x, origin_y = x[0, 0], y[0, 0]
-        shifted = (self.near_x - origin_x, self.near_y - origin_y, x - origin_x, y - origin_y)
-        return distances(*(array.astype(np.float32) for array in shifted))
-
-
-def _sort_out(x: Floats, y: Floats, covariance: Exponentials, patch: Patch) -> tuple[np.ndarray, Floats]:
-    """The indices of the points near a patch, and the others' covariances with its nodes."""
-    to_nodes = distances(x, y, patch.node_x.ravel(), patch.node_y.ravel())
-    near = np.flatnonzero(to_nodes.min(axis=1) < _NEAR * patch.half_side)
-    at_nodes = covariance(to_nodes)
-    at_nodes[near] = 0
-    return near, at_nodes
+        return mean, self.near.covariance.variance - explained

@@ -13,17 +13,18 @@ _LONGEST_STEP = 1.0
 _CONVERGED = 0.005
 
 
-def fit_covariance(system: System) -> Exponentials:
+def fit_covariance(system: System, known: Floats | float = 0.0) -> Exponentials:
     """Fit every sill, and every range but the first, which stands in for a nugget.
 
     The system's own covariance is the start, and the mean of a unit-variance prior on the logs.
+    `known` is a further covariance matrix of the observations, which is not fitted.
     Newton steps on the average information need a third of the solves that a quasi-Newton method does.
     """
     start, count = system.covariance, len(system.covariance.sills)
     if not len(system):
         return start
     apart = distances(system.x, system.y, system.x, system.y)
-    fixed = replace(system, covariance=Exponentials((), ())).matrix()
+    fixed = replace(system, covariance=Exponentials((), ())).matrix() + known
     prior = np.log([*start.sills, *start.ranges[1:]])
 
     def covariance_at(logs: Floats) -> Exponentials:
@@ -33,8 +34,7 @@ def fit_covariance(system: System) -> Exponentials:
     def assess(logs: Floats) -> tuple[float, Floats, Floats]:
         """The log posterior, its gradient, and its curvature."""
         covariance = covariance_at(logs)
-        pairs = zip(covariance.sills, covariance.ranges, strict=True)
-        terms = [Exponentials((sill,), (reach,))(apart) for sill, reach in pairs]
+        terms = [term(apart) for term in covariance.terms]
         precision, log_determinant = invert(sum(terms, fixed))
         weights = precision @ system.values
         slopes = terms + [term * apart / r for term, r in zip(terms[1:], covariance.ranges[1:], strict=True)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yuremap.kriging.covariance import Floats, distances
+from yuremap.kriging.covariance import Floats
 from yuremap.kriging.system import System, chunks, invert
 
 
@@ -38,8 +38,7 @@ class Kriging:
         system = self.system
         mean, variance = np.empty(len(x)), system.covariance.variance + (features * features).sum(axis=0)
         for part in chunks(len(x), len(system) // 4):
-            between = system.covariance(distances(x[part], y[part], system.x, system.y))
-            between += features[:, part].T @ system.features
+            between = system.between(x[part], y[part], features[:, part]).T
             mean[part] = between @ self.weights
             variance[part] -= np.einsum("ij,ij->i", between @ self.precision, between)
         return mean, np.maximum(variance, 0)
@@ -52,8 +51,7 @@ class Kriging:
         # The others also know part of an observation's error, so predict with it struck out of the inverse.
         mean, variance = self.predict(system.x, system.y, system.features)
         for part in chunks(len(system), len(system)):
-            between = system.covariance(distances(system.x[part], system.y[part], system.x, system.y))
-            between += system.features[:, part].T @ system.features
+            between = system.between(system.x[part], system.y[part], system.features[:, part]).T
             own_weight = np.einsum("ij,ij->i", between, self.precision[part])
             mean[part] -= own_weight * self.weights[part] / diagonal[part]
             variance[part] += own_weight**2 / diagonal[part]

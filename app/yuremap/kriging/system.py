@@ -30,6 +30,7 @@ class System:
 
     The field's covariance is C(d) + f'f, where the features f (a row each) carry linear terms whose
     coefficients have a standard normal prior. `noise` is the variance of each observation's own error.
+    An observation may see only some terms of C: `exposure` then has a row of ones and zeros for each term.
     """
 
     x: Floats
@@ -39,6 +40,7 @@ class System:
     features: Floats
     noise: Floats
     shared_errors: tuple[SharedError, ...] = ()
+    exposure: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.x)
@@ -46,14 +48,19 @@ class System:
     def __getitem__(self, which: np.ndarray) -> "System":
         errors = tuple(replace(error, sizes=error.sizes[which]) for error in self.shared_errors)
         columns = (self.x[which], self.y[which], self.values[which])
-        return System(*columns, self.covariance, self.features[:, which], self.noise[which], errors)
+        exposure = None if self.exposure is None else self.exposure[:, which]
+        return System(*columns, self.covariance, self.features[:, which], self.noise[which], errors, exposure)
+
+    def between(self, x: Floats, y: Floats, features: Floats) -> Floats:
+        """The covariance of each observation (rows) with the field at each point (columns)."""
+        return self.covariance(distances(self.x, self.y, x, y), self.exposure) + self.features.T @ features
 
     def matrix(self) -> Floats:
         """The covariance between all pairs of observations."""
         matrix = np.empty((len(self), len(self)))
         for rows in chunks(len(self), len(self)):
             apart = distances(self.x[rows], self.y[rows], self.x, self.y)
-            matrix[rows] = self.covariance(apart) + self.features[:, rows].T @ self.features
+            matrix[rows] = self.features[:, rows].T @ self.features + self._among(rows, apart)
         for error in self.shared_errors:
             members = np.flatnonzero(error.sizes)
             for part in (members[rows] for rows in chunks(len(members), len(members))):
@@ -62,6 +69,15 @@ class System:
                 matrix[np.ix_(part, members)] += sizes * error.correlation(apart)
         matrix[np.diag_indices(len(self))] += self.noise
         return matrix
+
+    def _among(self, rows: slice, apart: Floats) -> Floats:
+        if self.exposure is None:
+            return self.covariance(apart)
+        total = np.zeros_like(apart)
+        for term, seen in zip(self.covariance.terms, self.exposure, strict=True):
+            if seen[rows].any():
+                total += term(apart) * seen[rows, None] * seen
+        return total
 
 
 def invert(matrix: Floats) -> tuple[Floats, float]:

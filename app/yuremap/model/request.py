@@ -14,6 +14,7 @@ from yuremap.model.station import Site, Station
 from yuremap.model.text import printable, quoted
 
 Bounds = tuple[float, float, float, float]
+Method = Literal["adaptive", "sawada2008"]
 _MOST_PROBLEMS = 20
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -28,11 +29,12 @@ class Options(BaseModel):
     bbox: tuple[Longitude, Latitude, Longitude, Latitude] | None = Field(
         None, description="West, south, east, north. By default, where shaking matters"
     )
-    method: Literal["adaptive", "sawada2008"] = "adaptive"
+    method: Method = "adaptive"
     gmpe: Label | None = Field(None, description="The attenuation equation; see /v1/models")
     pgv_amplification: Literal["midorikawa_1994", "jshis"] = "midorikawa_1994"
     grid: Label | None = Field(None, description="Use this site grid alone, not the finest at each cell")
     default_avs30: Avs30 = 400.0
+    station_terms: Label | None = Field(None, description="A learned set, as NAME or NAME@VERSION, or none")
     crs: Annotated[str, Field(pattern=r"^(?i:EPSG):[0-9]{4,6}$")] | None = Field(
         None, description="Reproject the GeoTIFF, for example to EPSG:6677"
     )

@@ -1,15 +1,16 @@
 """The route that lists what the options can choose."""
 
-from typing import Any
+from typing import Any, get_args
 
 from fastapi import APIRouter
 
 from yuremap.gmpe import DEFAULT_EQUATION, EQUATIONS
+from yuremap.gmpe.learned import learned_equation
 from yuremap.ground.amplification import PGV_AMPLIFICATIONS
 from yuremap.model.measures import MEASURES
-from yuremap.model.request import Options
+from yuremap.model.request import Method, Options
 from yuremap.settings import Settings
-from yuremap.shaking.fitted import METHODS
+from yuremap.term_sets import TermSets
 
 
 def model_routes(settings: Settings) -> APIRouter:
@@ -18,9 +19,10 @@ def model_routes(settings: Settings) -> APIRouter:
     @router.get("/models", summary="List the methods, equations and measures")
     def list_models() -> dict[str, list[dict[str, Any]]]:
         """Each list holds the choices for the option of that name."""
-        defaults = Options()
+        defaults, sets = Options(), TermSets(settings.data_dir)
+        newest = [sets.load(name) for name in sets.versions()]
         return {
-            "methods": [{"name": name, "default": name == defaults.method} for name in METHODS],
+            "methods": [{"name": name, "default": name == defaults.method} for name in get_args(Method)],
             "gmpes": [
                 {
                     "name": equation.name,
@@ -33,10 +35,19 @@ def model_routes(settings: Settings) -> APIRouter:
                     "max_distance_km": equation.max_distance_km,
                     "has_soil_term": equation.has_soil_term,
                 }
-                for equation in EQUATIONS.values()
+                for equation in (*EQUATIONS.values(), *filter(None, map(learned_equation, newest)))
             ],
             "pgv_amplifications": [
                 {"name": name, "default": name == defaults.pgv_amplification} for name in PGV_AMPLIFICATIONS
+            ],
+            "station_terms": [
+                terms.model_dump(include={"name", "version", "identity", "synthetic"})
+                | {
+                    "events": len(terms.events),
+                    "stations": len(terms.stations),
+                    "measures": list(terms.measures),
+                }
+                for terms in newest
             ],
             "measures": [
                 {"name": measure.name, "unit": measure.unit, "default": measure.name in defaults.measures}

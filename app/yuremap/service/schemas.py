@@ -47,16 +47,19 @@ class StationReport(BaseModel):
     avs30_source: str | None = None
     trend: _ByMeasure | None = Field(None, description="The equation's value on the station's ground")
     leave_one_out: _ByMeasure | None = Field(None, description="Each band, estimated from the other stations")
+    term: dict[str, Any] | None = Field(None, description="The known station that it matched, and its terms")
     cell: _ByMeasure | None = Field(None, description="The map's value in the station's cell")
 
 
 class Estimates(BaseModel):
     sites: list[SiteEstimate]
     stations: list[StationReport]
+    silent_stations: list[dict[str, Any]] = Field(description="Known to the station terms, with no report")
     warnings: list[str]
     event: dict[str, Any]
     method: str
     gmpe: str
+    station_terms: dict[str, Any] | None
     fit: dict[str, Any] = Field(description="The trend's corrections and the covariance, by kriged measure")
     units: dict[str, str]
     grids: list[dict[str, Any]]

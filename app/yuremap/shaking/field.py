@@ -21,6 +21,10 @@ class Layer:
     kriging: Kriging
     rows: Integers
 
+    @property
+    def stations(self) -> int:
+        return int((self.rows >= 0).sum())
+
 
 class Field(Protocol):
     """Some kriged layers, and the rule that turns them into measures. Points and cells share both."""

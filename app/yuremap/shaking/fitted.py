@@ -1,30 +1,26 @@
 """Fit once, evaluate anywhere."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from yuremap.gmpe import find_equation
+from yuremap.gmpe.equation import Equation
 from yuremap.model.arrays import Floats
 from yuremap.model.grid import Grids
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.request import Request
 from yuremap.model.source import Source, resolve_source
+from yuremap.model.terms import TermSet
 from yuremap.model.text import counted, listing
 from yuremap.model.unknown_rupture import UnknownRupture
 from yuremap.shaking.adaptive.fit import fit_adaptive
 from yuremap.shaking.field import Field, Pairs, at_points
+from yuremap.shaking.learning.history import History, lay_out
 from yuremap.shaking.network import Basin, Locator, Network, build_network
 from yuremap.shaking.sawada2008 import Sawada2008
 from yuremap.shaking.screening import Verdict, screen
 from yuremap.shaking.trend import Trend
-
-METHODS: dict[str, Callable[[Trend, Network, Sequence[str], list[str]], Field]] = {
-    "adaptive": fit_adaptive,
-    "sawada2008": Sawada2008.fit,
-}
 
 
 @dataclass(frozen=True)
@@ -37,6 +33,7 @@ class Shaking:
     verdicts: list[Verdict]
     network: Network
     field: Field
+    history: History | None
     warnings: tuple[str, ...]
 
     @property
@@ -61,19 +58,35 @@ class Shaking:
         return {name: np.where(water, np.nan, band) for name, band in bands.items()} if water.any() else bands
 
 
-def fit_shaking(request: Request, grids: Grids, basin: Basin) -> Shaking:
-    options = request.options
+@dataclass(frozen=True)
+class Resources:
+    """What a fit draws on besides the request."""
+
+    grids: Grids
+    basin: Basin
+    equation: Equation
+    terms: TermSet | None
+
+
+def fit_shaking(request: Request, resources: Resources) -> Shaking:
+    options, basin = request.options, resources.basin
     warnings = _input_warnings(request)
     source = _source(request, warnings)
-    trend = Trend(source, find_equation(options.gmpe), options.pgv_amplification)
+    trend = Trend(source, resources.equation, options.pgv_amplification)
     warnings += _equation_warnings(trend, request, basin)
     locate = Locator(source, basin if basin.names else None)
     verdicts = screen(request.stations, source.frame, warnings)
-    network = build_network(verdicts, locate, grids, options.default_avs30, warnings)
-    field = METHODS[options.method](trend, network, options.measures, warnings)
-    return Shaking(
-        request, trend, locate, verdicts, network, field, (*_station_warnings(verdicts), *warnings)
-    )
+    network = build_network(verdicts, locate, resources.grids, options.default_avs30, warnings)
+    history = None
+    field: Field
+    if options.method == "sawada2008":
+        field = Sawada2008.fit(trend, network, options.measures, warnings)
+    else:
+        if resources.terms is not None:
+            history = lay_out(resources.terms, request, verdicts, network, locate, warnings)
+        field = fit_adaptive(trend, network, options.measures, warnings, history)
+    warnings = _station_warnings(verdicts) + warnings
+    return Shaking(request, trend, locate, verdicts, network, field, history, tuple(warnings))
 
 
 def _source(request: Request, warnings: list[str]) -> Source:

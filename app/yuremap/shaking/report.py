@@ -13,14 +13,15 @@ from yuremap.model.measures import MEASURES
 from yuremap.model.text import counted
 from yuremap.shaking.field import leave_one_out
 from yuremap.shaking.fitted import Shaking
+from yuremap.shaking.learning.history import History
 from yuremap.shaking.screening import Verdict
 
 Json = dict[str, Any]
 
 
-def number(value: float | np.floating[Any]) -> float | None:
-    """A result to six digits, or None for no value."""
-    return float(f"{value:.6g}") if math.isfinite(value) else None
+def number(value: float | np.floating[Any], digits: int = 6) -> float | None:
+    """A result to so many digits, or None for no value."""
+    return float(f"{value:.{digits}g}") if math.isfinite(value) else None
 
 
 def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[str]) -> Json:
@@ -36,6 +37,7 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[s
         | {"mw": number(source.mw), "type": source.type},
         "method": request.options.method,
         "gmpe": shaking.trend.equation.name,
+        "station_terms": _terms_summary(shaking.history),
         "fit": shaking.field.describe(),
         "units": shaking.bands,
         "grids": [
@@ -46,6 +48,45 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[s
         "stations_rejected": len(shaking.verdicts) - used,
         "warnings": [*shaking.warnings, *warnings, *_ground_warnings(shaking, origins, noun), *cautions],
     }
+
+
+def _terms_summary(history: History | None) -> Json | None:
+    if history is None:
+        return None
+    return history.terms.model_dump(include={"name", "version", "identity"}) | {
+        "stations_matched": len(history.rows),
+        "stations_silent": len(history.silent),
+        "reach_km": number(history.places.distance.max(initial=0)),
+    }
+
+
+def _term_report(history: History | None, row: int | None) -> Json | None:
+    if history is None or row is None:
+        return None
+    index, report = history.known[row], Json()
+    for name, learned in history.terms.measures.items():
+        report |= {name: learned.terms[index], f"{name}_sigma": learned.sigmas[index]}
+    return {"id": history.terms.stations[index].id} | report
+
+
+def silent_reports(shaking: Shaking) -> list[Json]:
+    """The known stations that did not report, nearest first, each estimated with its own term."""
+    if (history := shaking.history) is None:
+        return []
+    bands = shaking.at(history.places[history.silent])
+    return [
+        {
+            "id": history.terms.stations[history.known[row]].id,
+            "status": "silent",
+            "lat": number(history.lat[row], digits=8),
+            "lon": number(history.lon[row], digits=8),
+            **{name: number(values[index]) for name, values in bands.items()},
+            "distance_km": number(history.places.distance[row]),
+            "avs30": number(history.places.avs30[row]),
+            "term": _term_report(history, row),
+        }
+        for index, row in enumerate(history.silent)
+    ]
 
 
 def _ground_warnings(shaking: Shaking, origins: Counter[int], noun: str) -> list[str]:
@@ -65,7 +106,7 @@ def _ground_warnings(shaking: Shaking, origins: Counter[int], noun: str) -> list
 
 def station_reports(shaking: Shaking) -> list[Json]:
     """Every station in the order given: what it recorded, what became of it, and what its cell reads."""
-    network, options = shaking.network, shaking.request.options
+    network, options, history = shaking.network, shaking.request.options, shaking.history
     lon, lat = cell_centres(network.lon, network.lat, options.resolution_m)
     x, y = shaking.trend.source.frame.project(lon, lat)
     ground = network.soil.at_points(lon, lat, x, y, np.full(len(x), np.nan))
@@ -84,6 +125,7 @@ def station_reports(shaking: Shaking) -> list[Json]:
             "avs30_source": network.soil.describe(int(network.ground.origin[index])),
             "trend": {name: number(values[index]) for name, values in trends.items()},
             "leave_one_out": {name: number(values[index]) for name, values in left_out.items()},
+            "term": _term_report(history, history.rows.get(id(verdict)) if history else None),
             "cell": {name: number(cells[name][index]) for name in options.measures},
         }
         for index, verdict in enumerate(network.verdicts)

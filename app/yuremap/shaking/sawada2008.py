@@ -64,7 +64,7 @@ class Sawada2008:
     def describe(self) -> dict[str, Any]:
         return {
             name: {
-                "stations": int((layer.rows >= 0).sum()),
+                "stations": layer.stations,
                 "sills": [round(_SIGMA[name] ** 2, 6)],
                 "ranges_km": list(_CORRELATION.ranges),
             }

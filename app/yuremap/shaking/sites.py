@@ -10,7 +10,7 @@ from yuremap.model.grid import WATER
 from yuremap.model.measures import intensity_class
 from yuremap.model.text import counted
 from yuremap.shaking.fitted import Shaking
-from yuremap.shaking.report import Json, number, station_reports, summary
+from yuremap.shaking.report import Json, number, silent_reports, station_reports, summary
 from yuremap.shaking.screening import REACH_KM, looks_swapped
 
 
@@ -45,7 +45,12 @@ def estimates(shaking: Shaking) -> Json:
     if ashore := int(np.count_nonzero(ground.moved_km)):
         warnings.append(f"The nearest land's AVS30 is used for {counted(ashore, 'site')} in water cells.")
     about = summary(shaking, Counter(ground.origin.tolist()), "site", warnings)
-    return {"sites": rows, "stations": station_reports(shaking), **about}
+    return {
+        "sites": rows,
+        "stations": station_reports(shaking),
+        "silent_stations": silent_reports(shaking),
+        **about,
+    }
 
 
 def _note(origin: int, moved_km: float) -> str | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from yuremap.gmpe import FALLBACK_EQUATION
 from yuremap.gmpe.equation import Equation
-from yuremap.ground.amplification import AMPLIFICATIONS, PGV_AMPLIFICATIONS, Amplification, Linear
+from yuremap.ground.amplification import Amplification, Linear, amplification_of
 from yuremap.model.arrays import Floats, Mask
 from yuremap.model.places import Places
 from yuremap.model.source import Source
@@ -38,4 +38,4 @@ class Trend:
     def _amplification(self, measure: str) -> Amplification:
         if self.equation_for(measure).has_soil_term:
             return _NONE
-        return PGV_AMPLIFICATIONS[self.pgv_amplification] if measure == "pgv" else AMPLIFICATIONS[measure]
+        return amplification_of(measure, self.pgv_amplification)

@@ -10,6 +10,7 @@ from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.request import Request
+from yuremap.model.station import Site
 from yuremap.model.text import counted
 from yuremap.shaking.field import at_points, leave_one_out
 from yuremap.shaking.fitted import Shaking
@@ -83,7 +84,14 @@ def _trials(whole: Shaking, fit: Callable[[Request], Shaking]) -> Iterator[Trial
     in_folds = {name: np.empty((2, len(fold_of))) for name in request.options.measures}
     for fold in range(FOLDS):
         others = tuple(station for index, station in enumerate(request.stations) if index % FOLDS != fold)
-        field = fit(request.model_copy(update={"stations": others})).field
+        # As sites, hidden stations keep their learned terms.
+        hidden = [
+            v.station for v, its_fold in zip(network.verdicts, fold_of, strict=True) if its_fold == fold
+        ]
+        sites = tuple(
+            Site.model_validate(station.model_dump(include={"id", "lat", "lon"})) for station in hidden
+        )
+        field = fit(request.model_copy(update={"stations": others, "sites": sites})).field
         for name, pair in at_points(field, network.places[fold_of == fold]).items():
             in_folds[name][:, fold_of == fold] = pair
     one_out = leave_one_out(whole.field, network.places)

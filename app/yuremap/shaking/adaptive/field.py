@@ -9,7 +9,7 @@ import numpy as np
 from yuremap.model.arrays import Floats
 from yuremap.model.conversion import INTENSITY_PER_LOG_PGV, intensity_from_log_pgv
 from yuremap.model.places import Places
-from yuremap.shaking.adaptive.prior import CORRECTIONS, Prior, scale
+from yuremap.shaking.adaptive.prior import CORRECTIONS, PER_KM, Prior, scale
 from yuremap.shaking.field import Layer, Pairs
 from yuremap.shaking.relations import conversion_error, convert, per_log_pgv
 
@@ -28,6 +28,8 @@ class AdaptiveField:
     donors: Mapping[str, str]
     # Intensity less what PGV implies, at the stations with both.
     recorded_gap: float
+    # By layer, the share of a station term that holds in weak and in strong shaking.
+    term_shares: Mapping[str, tuple[float, float]]
 
     def features(self, layer: str, places: Places) -> Floats:
         return self.prior.features(layer, places)
@@ -54,7 +56,7 @@ class AdaptiveField:
         """Convert a map. As stations thin out to none, the result returns to the measure's own trend."""
         trend = self.prior.trend
         converted = convert(level, donor, measure, trend, places)
-        if (share := 1 - len(self.layers[donor].kriging.system) / _FEW_STATIONS) <= 0:
+        if (share := 1 - self.layers[donor].stations / _FEW_STATIONS) <= 0:
             return converted
         implied = convert(trend.surface(donor, places), donor, measure, trend, places)
         return converted + share * (trend.surface(measure, places) - implied)
@@ -77,11 +79,15 @@ class AdaptiveField:
         described = {}
         for name, layer in self.layers.items():
             covariance, unit = layer.kriging.system.covariance, scale(name)
-            corrections = layer.kriging.coefficients[:4] * unit * np.array([1, 1, 0.5**0.5 / 100, 1])
+            corrections = layer.kriging.coefficients[:4] * unit * np.array([1, 1, PER_KM, 1])
             described[name] = {
-                "stations": len(layer.kriging.system),
+                "stations": layer.stations,
                 "corrections": dict(zip(CORRECTIONS, corrections.round(6).tolist(), strict=True)),
                 "sills": [round(sill * unit**2, 6) for sill in covariance.sills],
                 "ranges_km": [round(reach, 2) for reach in covariance.ranges],
             }
+            if name in self.term_shares:
+                described[name]["term_shares"] = dict(
+                    zip(("weak", "strong"), self.term_shares[name], strict=True)
+                )
         return described

@@ -9,13 +9,16 @@ import numpy as np
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.intervals import as_uniform, fit_intervals
 from yuremap.kriging.likelihood import fit_covariance
+from yuremap.model.arrays import Floats
 from yuremap.model.conversion import intensity_from_log_pgv
 from yuremap.model.text import counted
 from yuremap.shaking.adaptive.evidence import Evidence, gather
 from yuremap.shaking.adaptive.field import AdaptiveField
 from yuremap.shaking.adaptive.gross_errors import common_error_warnings, reject_gross_errors
 from yuremap.shaking.adaptive.prior import Prior
+from yuremap.shaking.adaptive.with_terms import Terms
 from yuremap.shaking.field import Layer
+from yuremap.shaking.learning.history import History
 from yuremap.shaking.network import Network
 from yuremap.shaking.relations import VELOCITY_FAMILY, conversion_error
 from yuremap.shaking.trend import Trend
@@ -27,9 +30,16 @@ _ENOUGH_OF_ITS_OWN = 50
 # Keeps two records at nearly one spot from ruling the likelihood.
 _FIT_NOISE = 0.02
 
+# The covariance, and the shares of the station terms.
+_Tuning = tuple[Exponentials, Floats]
+
 
 def fit_adaptive(
-    trend: Trend, network: Network, measures: Sequence[str], warnings: list[str]
+    trend: Trend,
+    network: Network,
+    measures: Sequence[str],
+    warnings: list[str],
+    history: History | None = None,
 ) -> AdaptiveField:
     prior = Prior.for_stations(trend, network.places.distance)
     screened: set[str] = set()
@@ -39,16 +49,26 @@ def fit_adaptive(
         screened.add(pending[0])
     warnings += common_error_warnings(prior, network)
     prior = Prior.for_stations(trend, network.places.distance[[bool(v.values) for v in network.verdicts]])
-    layers, covariances = {}, dict[str, Exponentials]()
+    layers, term_shares, tunings = {}, {}, dict[str, _Tuning]()
     for name in _layers(measures, network):
         evidence = gather(name, prior, network)
         teacher = _teacher(evidence)
-        if teacher not in covariances:
-            covariances[teacher] = _fit_covariance(gather(teacher, prior, network), network)
+        if teacher not in tunings:
+            taught = evidence if teacher == name else gather(teacher, prior, network)
+            tunings[teacher] = _tune(taught, prior, network, history)
+        covariance, shares = tunings[teacher]
+        system = replace(evidence.system, covariance=covariance)
+        if history is not None:
+            system = Terms.of(name, prior, history).join(system, shares)
+            if name in measures and (taught_on := history.donor(name)) != name:
+                warnings.append(
+                    f"{history.terms.label} has no {name} terms, so its {taught_on} terms are converted."
+                )
+            term_shares[name] = round(float(shares[0]), 3), round(float(shares.sum()), 3)
         rows = np.full(len(network.verdicts), -1)
         rows[evidence.stations] = np.arange(len(evidence.stations))
-        system = replace(evidence.system, covariance=covariances[teacher])
-        layers[name] = Layer(fit_intervals(system, evidence.half_widths), rows)
+        half_widths = np.pad(evidence.half_widths, (0, len(system) - len(evidence.system)))
+        layers[name] = Layer(fit_intervals(system, half_widths), rows)
         warnings += _conversion_warnings(evidence) if name in measures else []
     donors = {name: _donor(name, network) for name in measures}
     for name, donor in donors.items():
@@ -58,7 +78,7 @@ def fit_adaptive(
         warnings.append(
             f"{counted(estimated, 'station')}: estimated, not recorded, and weighted by their sigma."
         )
-    return AdaptiveField(prior, layers, donors, _recorded_gap(network))
+    return AdaptiveField(prior, layers, donors, _recorded_gap(network), term_shares)
 
 
 def _donor(measure: str, network: Network) -> str:
@@ -85,14 +105,17 @@ def _teacher(evidence: Evidence) -> str:
     return max(sorted(counts), key=counts.__getitem__)
 
 
-def _fit_covariance(evidence: Evidence, network: Network) -> Exponentials:
+def _tune(evidence: Evidence, prior: Prior, network: Network, history: History | None) -> _Tuning:
     distance = network.places.distance[evidence.stations]
     own = np.flatnonzero([donor == evidence.measure for donor in evidence.donors])
     nearest_first = own[np.argsort(distance[own], kind="stable")]
     # An offshore or deep event may have no station that close.
     count = np.clip(np.count_nonzero(distance[own] <= _FIT_WITHIN_KM), _ENOUGH_OF_ITS_OWN, _MOST_FITTED)
     system = as_uniform(evidence.system, evidence.half_widths)[nearest_first[:count]]
-    return fit_covariance(replace(system, noise=system.noise + _FIT_NOISE))
+    system = replace(system, noise=system.noise + _FIT_NOISE)
+    if history is None:
+        return fit_covariance(system), np.zeros(2)
+    return Terms.of(evidence.measure, prior, history).tune(system)
 
 
 def _conversion_warnings(evidence: Evidence) -> list[str]:

@@ -1,5 +1,6 @@
 """What the adaptive method expects of residuals before it has seen any, in units of `scale`."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,12 +17,17 @@ from yuremap.shaking.trend import Trend
 COVARIANCE = Exponentials(sills=(0.3, 0.35, 0.45), ranges=(0.5, 10.0, 60.0))
 STATION_NOISE = 0.001
 CORRECTIONS = ("bias", "log_distance", "distance", "log_avs30")
+PER_KM = math.sqrt(0.5) / 100
 _LEAST_REACH_KM = 200.0
 
 
 def scale(measure: str) -> float:
     """The usual scatter of a measure about its trend."""
     return {"pgv": 0.23, "si": 0.23, "intensity": 0.5}.get(measure, 0.3 if MEASURES[measure].period else 0.27)
+
+
+def corrections(distance: Floats, log_avs30: Floats) -> list[Floats]:
+    return [np.ones_like(distance), log10(distance + 10) - 1.9, (distance - 100) * PER_KM, log_avs30 - 2.55]
 
 
 @dataclass(frozen=True)
@@ -36,13 +42,7 @@ class Prior:
 
     def features(self, measure: str, places: Places) -> Floats:
         """The event's bias, its corrections to the distance and soil slopes, and its unknown fault."""
-        distance = np.minimum(places.distance, self.reach_km)
-        features = [
-            np.ones_like(distance),
-            log10(distance + 10) - 1.9,
-            (distance - 100) * (0.5**0.5 / 100),
-            places.log_avs30 - 2.55,
-        ]
+        features = corrections(np.minimum(places.distance, self.reach_km), places.log_avs30)
         if isinstance(rupture := self.trend.source.rupture, UnknownRupture):
             size = per_log_pgv(measure) / scale(measure)
             features += [size * pattern for pattern in rupture.spread(places.x, places.y)]

@@ -1,0 +1,52 @@
+"""An equation of Ikemoto's form whose coefficients `yuremap learn` fitted."""
+
+import numpy as np
+
+from yuremap.gmpe.equation import BASE_INTENSITY_AT_UNIT_PGV, BASE_INTENSITY_PER_LOG_PGV, Equation
+from yuremap.gmpe.ikemoto_2008 import Coefficients
+from yuremap.model.arrays import Floats
+from yuremap.model.places import Places
+from yuremap.model.source import Source
+from yuremap.model.terms import TermSet
+
+_REGION_KM = 200.0
+
+
+def learned_equation(terms: TermSet) -> Equation | None:
+    fitted = {name: each.regression for name, each in terms.measures.items() if each.regression is not None}
+    if not fitted:
+        return None
+    if "intensity" in fitted:
+        # Intensity is regressed as the log PGV that it stands for.
+        fitted.setdefault("pgv", fitted["intensity"])
+
+    def level(measure: str, source: Source, places: Places) -> Floats:
+        fit = fitted[measure]
+        log_a = Coefficients(fit.a, fit.b + fit.to_base, fit.c1, fit.k).log_amplitude(
+            source.mj, places.distance
+        )
+        return (
+            BASE_INTENSITY_AT_UNIT_PGV + BASE_INTENSITY_PER_LOG_PGV * log_a
+            if measure == "intensity"
+            else log_a
+        )
+
+    def remarks(source: Source) -> list[str]:
+        away = source.frame.distance(*np.array([(event.lon, event.lat) for event in terms.events]).T).min()
+        elsewhere = (
+            [f"The nearest event behind {terms.label} is {away:,.0f} km away."] if away > _REGION_KM else []
+        )
+        return elsewhere + [f"{terms.label} was fitted to SYNTHETIC records."] * terms.synthetic
+
+    widest = max(fitted.values(), key=lambda fit: fit.magnitude_range[1])
+    return Equation(
+        name=terms.label,
+        citation=f"Two-stage regression (Ikemoto et al. 2008) on {len(terms.events):,} past events",
+        measures=tuple(fitted),
+        level=level,
+        magnitude_type="mj",
+        magnitude_range=widest.magnitude_range,
+        max_depth_km=widest.max_depth_km,
+        max_distance_km=widest.max_distance_km,
+        remarks=remarks,
+    )

@@ -1,0 +1,1 @@
+"""Learning from past earthquakes: station terms, and a regional attenuation equation."""

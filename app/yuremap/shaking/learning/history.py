@@ -1,0 +1,146 @@
+"""A set of station terms, laid out around one event."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from yuremap.ground.soil import Soil
+from yuremap.kriging.covariance import Exponentials
+from yuremap.kriging.system import System
+from yuremap.model.arrays import Floats, Integers
+from yuremap.model.event import Event
+from yuremap.model.grid import UNCOVERED, WATER
+from yuremap.model.places import Places
+from yuremap.model.request import Request
+from yuremap.model.source import Source
+from yuremap.model.terms import MeasureTerms, PastEvent, TermSet
+from yuremap.model.text import counted
+from yuremap.shaking.adaptive.prior import scale
+from yuremap.shaking.learning.matching import Matcher
+from yuremap.shaking.learning.station_terms import station_means
+from yuremap.shaking.network import Locator, Network
+from yuremap.shaking.relations import conversion_error, per_log_pgv
+from yuremap.shaking.screening import Verdict
+
+# Each known station costs as much to solve for as one that reports.
+_MOST_STATIONS = 2000
+_REACH_KM = 400.0
+# The log10 PGV that soil adds for each unit of log10 AVS30.
+_SOIL_SLOPE = -0.66
+
+
+@dataclass(frozen=True)
+class History:
+    """The known stations near the event. A station that reports is placed where it says it is."""
+
+    terms: TermSet
+    known: Integers
+    lon: Floats
+    lat: Floats
+    places: Places
+    # Reporting stations by the id() of their verdict, as rows here.
+    rows: Mapping[int, int]
+    silent: Integers
+    own_events: list[int]
+    # In log10 PGV: what keeps a term true where the ground is now known to differ from the archive's.
+    soil_shift: Floats
+
+    def donor(self, measure: str) -> str:
+        return min(self.terms.measures, key=lambda name: conversion_error(measure, name))
+
+    def system(self, measure: str) -> tuple[System, Integers]:
+        """The terms as observations, in units of the measure's scale, and their rows here."""
+        donor = self.donor(measure)
+        learned, per_log = self.terms.measures[donor], per_log_pgv(measure) / scale(measure)
+        factor = per_log / per_log_pgv(donor)
+        means, counts = (column[self.known] for column in self._means(learned))
+        rows = np.flatnonzero(counts)
+        # About half of a conversion's variance is the station's own, and so lasts from event to event.
+        noise = (learned.record_sigma * factor) ** 2 / counts[rows] + (
+            conversion_error(measure, donor) * per_log
+        ) ** 2 / 2
+        covariance = Exponentials(tuple(sill * factor**2 for sill in learned.sills), learned.ranges_km)
+        values, places = means[rows] * factor + self.soil_shift[rows] * per_log, self.places[rows]
+        return System(places.x, places.y, values, covariance, np.empty((0, len(rows))), noise), rows
+
+    def _means(self, learned: MeasureTerms) -> tuple[Floats, Floats]:
+        others = ~np.isin(learned.record_events, self.own_events)
+        stations, residuals = np.array(learned.record_stations, dtype=int), np.array(learned.record_residuals)
+        return station_means(stations[others], residuals[others], len(self.terms.stations))
+
+
+def lay_out(
+    terms: TermSet,
+    request: Request,
+    verdicts: list[Verdict],
+    network: Network,
+    locate: Locator,
+    warnings: list[str],
+) -> History:
+    source, stations = locate.source, terms.stations
+    lon, lat, learned_on = np.array([(s.lon, s.lat, s.avs30) for s in stations]).T
+    matcher = Matcher([station.id for station in stations], lon, lat)
+    lon, lat, avs30 = lon.copy(), lat.copy(), learned_on.copy()
+    _assumed_from_grids(terms, lon, lat, avs30, network.soil)
+    sites = request.sites
+    site_lon, site_lat = np.array([(site.lon, site.lat) for site in sites]).reshape(-1, 2).T
+    for site, known in zip(sites, matcher.match([s.id for s in sites], site_lon, site_lat), strict=True):
+        # Only by id: a hospital next to a station is not that station.
+        if known >= 0 and site.id is not None and site.id == stations[known].id:
+            lon[known], lat[known], avs30[known] = site.lon, site.lat, site.avs30 or avs30[known]
+    matched = matcher.match([verdict.station.id for verdict in network.verdicts], network.lon, network.lat)
+    reporting = matched[matched >= 0]
+    for column, given in ((lon, network.lon), (lat, network.lat), (avs30, network.places.avs30)):
+        column[reporting] = given[matched >= 0]
+    everywhere = locate(lon, lat, *source.frame.project(lon, lat), avs30)
+    nearest = np.argsort(everywhere.distance, kind="stable")[:_MOST_STATIONS]
+    known = nearest[everywhere.distance[nearest] <= _REACH_KM]
+    row_of = {int(index): row for row, index in enumerate(known)}
+    rows = {
+        id(v): row_of[index]
+        for v, index in zip(network.verdicts, matched.tolist(), strict=True)
+        if index in row_of
+    }
+    heard = {verdict.station.id for verdict in verdicts} - {None}
+    silent = [
+        row for index, row in row_of.items() if not stations[index].moved and stations[index].id not in heard
+    ]
+    own_events = [index for index, past in enumerate(terms.events) if _is_same(past, request.event, source)]
+    places = everywhere[known]
+    soil_shift = _SOIL_SLOPE * (np.log10(np.clip(learned_on[known], 100, 1500)) - places.log_avs30)
+    _explain(terms, len(own_events), len(known), len(network.verdicts) - len(rows), warnings)
+    quiet = np.setdiff1d(np.array(silent, dtype=int), list(rows.values()))
+    return History(terms, known, lon[known], lat[known], places, rows, quiet, own_events, soil_shift)
+
+
+def _assumed_from_grids(terms: TermSet, lon: Floats, lat: Floats, avs30: Floats, soil: Soil) -> None:
+    """A term learned with no AVS30 holds the soil's effect, which a grid would now add a second time."""
+    assumed = np.flatnonzero([station.avs30_assumed for station in terms.stations])
+    found, origin = soil.grids.sample(lon[assumed], lat[assumed])
+    on_land = ~np.isin(origin, (WATER, UNCOVERED))
+    avs30[assumed[on_land]] = found[on_land]
+
+
+def _is_same(past: PastEvent, event: Event, source: Source) -> bool:
+    """Archives name events differently, and often give no time, so a close likeness counts."""
+    if past.id is not None and past.id == event.id:
+        return True
+    if abs(past.lat - event.lat) > 1:
+        return False
+    apart_km = float(source.frame.distance(past.lon, past.lat))
+    if past.time and event.time and past.time.tzinfo and event.time.tzinfo:
+        return apart_km < 100 and abs((past.time - event.time).total_seconds()) < 90
+    return apart_km < 15 and abs(past.mw - source.mw) < 0.45
+
+
+def _explain(terms: TermSet, own_events: int, near: int, unknown: int, warnings: list[str]) -> None:
+    if terms.synthetic:
+        warnings.append(f"The station terms {terms.label} were learned from SYNTHETIC records.")
+    if own_events:
+        likeness = counted(own_events, "past event")
+        warnings.append(f"Left out of the terms {terms.label}: {likeness} that may be this very one.")
+    if not near:
+        warnings.append(f"The station terms {terms.label} have no station within {_REACH_KM:g} km.")
+    elif unknown:
+        warnings.append(f"The station terms {terms.label} do not cover {counted(unknown, 'station')}.")

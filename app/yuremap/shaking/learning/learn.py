@@ -1,0 +1,69 @@
+"""From past events to a set of station terms and equations."""
+
+from collections.abc import Iterable
+
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.grid import Grids
+from yuremap.model.measures import MEASURES
+from yuremap.model.request import Request
+from yuremap.model.terms import TermSet
+from yuremap.model.text import counted, quoted
+from yuremap.shaking.learning.archive import Archive, build_archive
+from yuremap.shaking.learning.regression import (
+    LEAST_EVENTS,
+    LEAST_MAGNITUDE_SPAN,
+    RegressionFit,
+    regress,
+    typical_stiff_station,
+)
+from yuremap.shaking.learning.station_terms import separate, summarise
+
+
+def learn(
+    requests: Iterable[Request], grids: Grids, reference: str | None, warnings: list[str]
+) -> tuple[TermSet, dict[str, RegressionFit]]:
+    """The set, not yet named, and each measure's regression. `reference` is a station's id."""
+    archive = build_archive(requests, grids, warnings)
+    if not archive.events:
+        raise InputError(Problem("events", " ".join(["none can be learned from.", *warnings])))
+    chosen = None if reference is None else _find_station(reference, archive)
+    measures, fits = {}, {}
+    for name, records in archive.records.items():
+        separation = separate(name, archive)
+        kept = separation.kept
+        if not kept.all():
+            warnings.append(f"Left out as gross errors: {counted(int((~kept).sum()), f'{name} record')}.")
+        if not kept.any():
+            continue
+        measures[name] = summarise(name, archive, separation)
+        if MEASURES[name].period:
+            continue
+        index = (
+            typical_stiff_station(archive, records[kept], separation.residuals[kept])
+            if chosen is None
+            else chosen
+        )
+        if (fit := regress(name, archive, separation, index)) is None:
+            warnings.append(
+                f"No {name} equation: it takes {LEAST_EVENTS} events, {LEAST_MAGNITUDE_SPAN} apart "
+                "in magnitude, that shared stations link to the reference station."
+            )
+            continue
+        if fit.regression.k > 0:
+            warnings.append(
+                f"The {name} equation has a positive k, so far shaking does not fade as it should."
+            )
+        fits[name] = fit
+        measures[name] = measures[name].model_copy(update={"regression": fit.regression})
+    if not measures:
+        raise InputError(Problem("observations", " ".join(["none can be learned from.", *warnings])))
+    return TermSet(
+        synthetic=archive.synthetic, events=archive.events, stations=archive.stations, measures=measures
+    ), fits
+
+
+def _find_station(name: str, archive: Archive) -> int:
+    for index, station in enumerate(archive.stations):
+        if station.id == name and not station.moved:
+            return index
+    raise InputError(Problem("reference", "no station in the archive has this id", quoted(name)))
