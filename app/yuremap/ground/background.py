@@ -1,0 +1,102 @@
+"""The AVS30 that boreholes are blended into: from landform, an existing grid, or terrain."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from yuremap.ground import landform, terrain
+from yuremap.model.arrays import Floats, Mask
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.fields import PLAUSIBLE_AVS30
+from yuremap.model.lattice import Lattice
+from yuremap.model.layer import Layer, cell_means, centres
+
+_NO_MOUNTAIN_KM = 10.0
+_STEEPEST = 5.0
+
+
+@dataclass(frozen=True)
+class Ground:
+    """Landform outranks `avs30`, which fills its gaps. With neither, elevation gives the terrain estimate."""
+
+    classes: Layer | None = None
+    elevation: Layer | None = None
+    slope: Layer | None = None
+    mountain_km: Layer | None = None
+    avs30: Layer | None = None
+    coefficients: landform.Coefficients = field(default_factory=lambda: landform.MATSUOKA_2006)
+
+    @property
+    def is_terrain(self) -> bool:
+        return self.classes is None and self.avs30 is None
+
+
+class Background:
+    """Evaluates the ground tile by tile. `doubts` counts the cells for which something had to be assumed."""
+
+    def __init__(self, ground: Ground, lattice: Lattice) -> None:
+        self._ground, self._lattice = ground, lattice
+        self._mountains: landform.Mountains | None = None
+        self.doubts: Counter[str] = Counter()
+
+    def on(self, tile: Lattice) -> Floats:
+        ground, (lon, lat) = self._ground, centres(tile)
+        if ground.is_terrain and ground.elevation is not None:
+            return terrain.terrain_avs30(ground.elevation, tile)
+        avs30, unmapped = np.full((tile.height, tile.width), np.nan), np.ones((tile.height, tile.width), bool)
+        if ground.classes is not None:
+            classes = ground.classes.block(lon, lat)
+            unmapped = np.isnan(classes)
+            if not unmapped.all():
+                avs30 = self._from_landform(ground.classes, classes, tile)
+        if ground.avs30 is not None:
+            given = ground.avs30.block(lon, lat)
+            avs30 = np.where(unmapped & (given > 0), given, avs30)
+        elif ground.elevation is not None:
+            land = ground.elevation.block(lon, lat) > 0
+            self._doubt(unmapped & land, "are above sea level but have no class, so maps take them for sea")
+        low, high = PLAUSIBLE_AVS30
+        for value in avs30[(avs30 < low) | (avs30 > high)][:1]:
+            message = f"gives {value:g}, which is not an AVS30 in m/s ({low:g} to {high:g})"
+            raise InputError(Problem("the background", message))
+        return avs30
+
+    def _from_landform(self, layer: Layer, classes: Floats, tile: Lattice) -> Floats:
+        ground = self._ground
+        coefficients = landform.coefficients_of(classes, ground.coefficients)
+        needs_height, needs_slope, needs_distance = coefficients[1:] != 0
+        if ground.elevation is None:
+            for code in classes[needs_height | (needs_slope & (ground.slope is None))][:1]:
+                raise InputError(Problem("--elevation", f"is needed, for landform class {code:g}"))
+        height = tangent = np.full(classes.shape, np.nan)
+        if ground.elevation is not None:
+            height = cell_means(ground.elevation, tile)
+        if ground.slope is not None:
+            tangent = cell_means(ground.slope, tile)
+            for value in tangent[(tangent > _STEEPEST) | (tangent < 0)][:1]:
+                raise InputError(Problem("--slope", "must be a tangent (m/m), not degrees", f"{value:g}"))
+        elif ground.elevation is not None:
+            tangent = terrain.slope(ground.elevation, tile)
+        distance = self._mountain_km(layer, needs_distance, tile)
+        self._doubt(needs_height & np.isnan(height), "have no elevation, and were taken as 1 m high")
+        self._doubt(needs_slope & np.isnan(tangent), "have no slope, and were taken as flat")
+        return landform.landform_avs30(coefficients, height, tangent, distance)
+
+    def _mountain_km(self, classes: Layer, needed: Mask, tile: Lattice) -> Floats:
+        given = self._ground.mountain_km
+        distance = np.full(needed.shape, np.nan) if given is None else cell_means(given, tile)
+        if (wanted := needed & np.isnan(distance)).any():
+            self._mountains = self._mountains or landform.Mountains(classes, self._lattice)
+            if self._mountains.found:
+                (lon, lat), (rows, columns) = centres(tile), np.nonzero(wanted)
+                distance[wanted] = self._mountains.distance_km(lon[columns], lat[rows])
+            else:
+                distance[wanted] = _NO_MOUNTAIN_KM
+                taken = f"were taken as {_NO_MOUNTAIN_KM:g} km from a mountain, since the landform shows none"
+                self._doubt(wanted, taken)
+        return distance
+
+    def _doubt(self, cells: Mask, what: str) -> None:
+        if count := int(cells.sum()):
+            self.doubts[what] += count
