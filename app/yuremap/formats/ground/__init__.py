@@ -1,0 +1,1 @@
+"""Readers of boring logs, landform, elevation and J-SHIS ground data."""

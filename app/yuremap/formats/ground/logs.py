@@ -1,0 +1,44 @@
+"""Every boring log under some paths. A file or a hole that cannot be read comes back as skipped."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from pathlib import Path, PurePosixPath
+
+from yuremap.formats.ground.archives import UNREADABLE, Opener, members
+from yuremap.formats.ground.boring_xml import read_boring_xml
+from yuremap.formats.ground.log_table import read_log_table
+from yuremap.model.borehole import Log, Outcome, UnusableLogError
+from yuremap.model.errors import InputError
+
+_LARGEST_MIB = {".xml": 16, ".csv": 256, ".tsv": 256, ".txt": 256}
+
+
+def read_logs(paths: Sequence[Path]) -> Iterator[Log | Outcome]:
+    for path in paths:
+        for name, opener in members(path):
+            try:
+                yield from _read(name, opener)
+            except UnusableLogError as error:
+                yield Outcome(name, "", str(error))
+            except InputError as error:
+                problem = error.problems[0]
+                where = problem.field.removeprefix(name).strip(", ") or "it"
+                yield Outcome(name, "", f"{where} {problem.message}")
+            except (*UNREADABLE, csv.Error) as error:
+                yield Outcome(name, "", f"it cannot be read: {error}")
+
+
+def _read(name: str, opener: Opener) -> Iterator[Log | Outcome]:
+    suffix = PurePosixPath(name).suffix.lower()
+    with opener() as file:
+        if suffix == ".zip":
+            raise UnusableLogError("it is a zip inside a zip; unpack the outer one")
+        if suffix not in _LARGEST_MIB:
+            raise UnusableLogError("it is not an XML or CSV file")
+        content = file.read(_LARGEST_MIB[suffix] * 2**20 + 1)
+    if len(content) > _LARGEST_MIB[suffix] * 2**20:
+        raise UnusableLogError(f"it is larger than the limit of {_LARGEST_MIB[suffix]} MiB")
+    if suffix == ".xml":
+        yield read_boring_xml(content, name)
+    else:
+        yield from read_log_table(content, name)
