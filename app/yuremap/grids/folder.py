@@ -3,19 +3,26 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from yuremap.grids.raster import Raster
+from yuremap.grids.record import CONSTANT
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.errors import GridError, InputError, Problem
 from yuremap.model.fields import PLAUSIBLE_AVS30
 from yuremap.model.grid import UNCOVERED, WATER, GridInfo
 from yuremap.model.text import listing, quoted
 
+_SURVEYED_SHARE = 0.5
+
 
 class GridStack:
-    """Open grids, finest first. They stay open for a whole map, so replacing a file cannot tear one."""
+    """Open grids, finest first. They stay open for a whole map, so replacing a file cannot tear one.
+
+    A rough grid gives way to all others, however fine it is, except where its boreholes outweigh its guess.
+    """
 
     def __init__(self, rasters: list[Raster]) -> None:
         self._rasters = sorted(rasters, key=lambda raster: (round(raster.cell_m, -1), raster.name))
@@ -23,15 +30,30 @@ class GridStack:
             GridInfo(r.name, r.cell_m, r.tags.get("credit"), r.tags.get("caution"), r.identity)
             for r in self._rasters
         ]
+        # Each turn is a grid's index and the cells that it may fill.
+        self._turns: list[tuple[int, Literal["any", "surveyed", "uncovered"]]] = []
+        rough = [raster.tags.get("rough") for raster in self._rasters]
+        for index, raster in enumerate(self._rasters):
+            if rough[index] is None:
+                self._turns.append((index, "any"))
+            elif raster.bands > 1 and len(rasters) > 1:
+                self._turns.append((index, "surveyed"))
+        self._turns += [(index, "any") for index, kind in enumerate(rough) if kind not in (None, CONSTANT)]
+        # A constant knows no coast, so it must not fill another grid's sea.
+        self._turns += [(index, "uncovered") for index, kind in enumerate(rough) if kind == CONSTANT]
 
     def sample(self, lon: Floats, lat: Floats) -> tuple[Floats, Integers]:
         shape = np.broadcast_shapes(lon.shape, lat.shape)
         values = np.full(shape, np.nan, dtype=np.float32)
         origin = np.full(shape, UNCOVERED, dtype=np.int16)
-        for index, raster in enumerate(self._rasters):
-            pending = origin < 0
+        for index, cells in self._turns:
+            raster, pending = self._rasters[index], origin < 0
             if not pending.any():
                 break
+            if cells == "surveyed":
+                pending &= raster.sample(lon, lat, band=2)[0] >= _SURVEYED_SHARE
+            elif cells == "uncovered":
+                pending = origin == UNCOVERED
             found, covered = raster.sample(lon, lat)
             # Many rasters mark the sea with 0 or -9999 and do not declare it.
             has_data = pending & (found > 0)

@@ -4,11 +4,13 @@ import math
 import threading
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
 from pyproj import CRS, Transformer
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.warp import transform_bounds
 from rasterio.windows import Window
 
 from yuremap.grids.identity import file_identity
@@ -21,20 +23,26 @@ _LARGEST_WINDOW = 4_000_000
 _NUDGE = 1e-6
 
 
-class Raster:
-    """The first band of a GeoTIFF. Threads may share it."""
+def open_dataset(path: Path, driver: str | None) -> Any:
+    """A rasterio dataset, whether or not it has a position. With no driver, any format that GDAL reads."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            return rasterio.open(path, driver=driver)
+    except RasterioError:
+        raise GridError(f"{path.name} is not a readable {'GeoTIFF' if driver else 'raster'}") from None
 
-    def __init__(self, path: Path) -> None:
+
+class Raster:
+    """A GeoTIFF, or another driver's raster. Threads may share it."""
+
+    def __init__(self, path: Path, driver: str | None = "GTiff") -> None:
         self.name = path.stem
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", NotGeoreferencedWarning)
-                self._dataset = rasterio.open(path, driver="GTiff")
-        except RasterioError:
-            raise GridError(f"{path.name} is not a readable GeoTIFF") from None
-        if not self._dataset.crs or self._dataset.transform.is_identity:
+        self._dataset = open_dataset(path, driver)
+        if not self._dataset.crs or self._dataset.transform.is_identity or not self._dataset.count:
             self.close()
             raise GridError(f"{path.name} has no coordinate system or position")
+        self.bands: int = self._dataset.count
         self._lock = threading.Lock()
         self.tags: dict[str, str] = self._dataset.tags()
         self.identity = self.tags.get("identity") or file_identity(path)
@@ -58,10 +66,16 @@ class Raster:
             return math.sqrt(area * abs(math.cos(math.radians(self._centre[1])))) * KM_PER_DEGREE * 1000
         return math.sqrt(area) * float(self._dataset.crs.units_factor[1])
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north in degrees."""
+        west, south, east, north = transform_bounds(self._dataset.crs, "EPSG:4326", *self._dataset.bounds)
+        return west, min(south, north), east + 360 * (east < west), max(south, north)
+
     def close(self) -> None:
         self._dataset.close()
 
-    def sample(self, lon: Floats, lat: Floats) -> tuple[Floats, Mask]:
+    def sample(self, lon: Floats, lat: Floats, band: int = 1) -> tuple[Floats, Mask]:
         """The value of the cell under each point, NaN for no data, and which points the raster covers."""
         row, column = self._pixels(lon, lat)
         good_row = (row >= 0) & (row < self._dataset.height)
@@ -73,13 +87,13 @@ class Raster:
         if covered.ndim == 2 and row.shape[1] == column.shape[0] == 1:
             rows, columns = row[good_row].astype(int), column[good_column].astype(int)
             if (np.ptp(rows) + 1) * (np.ptp(columns) + 1) <= _LARGEST_WINDOW:
-                block = self._read(rows, columns)
+                block = self._read(rows, columns, band)
                 values[covered] = block[rows - rows.min()][:, columns - columns.min()].ravel()
                 return values, covered
         rows, columns = (
             np.broadcast_to(index, covered.shape)[covered].astype(int) for index in (row, column)
         )
-        values[covered] = self._gather(rows, columns)
+        values[covered] = self._gather(rows, columns, band)
         return values, covered
 
     def _pixels(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
@@ -96,24 +110,24 @@ class Raster:
         row, column = (e * y + f, a * x + c) if b == d == 0 else (d * x + e * y + f, a * x + b * y + c)
         return np.floor(row - math.copysign(_NUDGE, -e)), np.floor(column + _NUDGE)
 
-    def _gather(self, rows: Integers, columns: Integers) -> Floats:
+    def _gather(self, rows: Integers, columns: Integers, band: int) -> Floats:
         height, width = np.ptp(rows) + 1, np.ptp(columns) + 1
         if height * width <= min(_LARGEST_WINDOW, 65_536 * len(rows)):
-            gathered: Floats = self._read(rows, columns)[rows - rows.min(), columns - columns.min()]
+            gathered: Floats = self._read(rows, columns, band)[rows - rows.min(), columns - columns.min()]
             return gathered
         longer = rows if height > width else columns
         first = longer <= (longer.min() + longer.max()) // 2
         values = np.empty(len(rows), dtype=np.float32)
         for half in (first, ~first):
-            values[half] = self._gather(rows[half], columns[half])
+            values[half] = self._gather(rows[half], columns[half], band)
         return values
 
-    def _read(self, rows: Integers, columns: Integers) -> Floats:
+    def _read(self, rows: Integers, columns: Integers, band: int) -> Floats:
         window = Window(columns.min(), rows.min(), np.ptp(columns) + 1, np.ptp(rows) + 1)
         try:
             with self._lock:
-                block = self._dataset.read(1, window=window, masked=True, out_dtype="float32")
-                scale, offset = self._dataset.scales[0], self._dataset.offsets[0]
+                block = self._dataset.read(band, window=window, masked=True, out_dtype="float32")
+                scale, offset = self._dataset.scales[band - 1], self._dataset.offsets[band - 1]
         except RasterioError:
             raise GridError(f"the grid {self.name} is damaged: part of it cannot be read") from None
         values: Floats = block.filled(np.nan) * scale + offset
