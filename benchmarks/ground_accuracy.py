@@ -85,7 +85,7 @@ def velocity_errors(data):
         rock.append(measured[both & derived.rock])
         if np.isfinite(measured).all() and derived.rock.any():
             cut = max(round(10 / profile.STEP_M), int(derived.rock.argmax()) + round(2 / profile.STEP_M))
-            continued = profile.average_vs(np.pad(measured[:cut], (0, len(measured) - cut), mode="edge"))
+            continued = max(profile.continued(measured[:cut]), profile.extrapolated(measured[:cut]))
             deep.append([profile.average_vs(measured), continued, profile.extrapolated(measured[:cut])])
     measured, derived, without_rule, has_rock = np.array(rows).T
     print("\nN-derived against measured Vs, averaged over the logged depth: with the rock rule, and without")

@@ -37,7 +37,11 @@ def test_each_version_encoding_and_unit_gives_the_same_log(version, length, enco
         ({"blows": 2, "length": 60}, 80),
         ({"blows": 50, "length": 0}, 80 * 50 ** (1 / 3)),
         ({"blows": 50, "length": 5, "soil": "粘土"}, 100 * 25 ** (1 / 3)),
-        ({"blows": 50, "length": 5, "soil": "安山岩", "depth": 12}, 500),
+        ({"blows": 50, "length": 5, "soil": "安山岩", "depth": 30}, 500),
+        (
+            {"blows": 50, "length": 5, "soil": "安山岩", "depth": 12},
+            10 ** (0.012571 + 1.0352 * np.log10(500)),
+        ),
         ({"depth": 20}, 10 ** (0.025439 + 1.0095 * np.log10(160))),
         ({"depth": 10}, 10 ** (0.042062 + 1.0292 * np.log10(160))),
     ],

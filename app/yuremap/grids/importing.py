@@ -130,7 +130,7 @@ def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings:
         sample = read(window, out_shape=(len(bands), min(window.height, 300), min(window.width, 300)))[0]
         filled = np.sum(sample == USGS_WATER) > _FILLER_SHARE * np.sum(sample > 0)
         on_its_cells = crs.is_geographic and round(1 / dataset.res[0], 1) in _USGS_CELLS_PER_DEGREE
-        if is_usgs or (filled and on_its_cells):
+        if is_usgs := is_usgs or bool(filled and on_its_cells):
             water = USGS_WATER
             warnings.append("It looks like USGS's raster, in which 600 is water. If not, give --water nan.")
         warnings += _filler_warnings(sample, water)

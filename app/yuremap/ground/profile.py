@@ -103,6 +103,11 @@ def extrapolated(vs: Floats) -> float:
     return float(10 ** (a + b * math.log10(average_vs(vs))))
 
 
+def continued(vs: Floats) -> float:
+    """AVS30 if the last slice's ground goes on to 30 m."""
+    return average_vs(np.pad(vs, (0, len(_DEPTHS) - len(vs)), mode="edge"))
+
+
 def assess(log: Log) -> Outcome:
     try:
         avs30, how = _avs30(log)
@@ -138,9 +143,10 @@ def _avs30(log: Log) -> tuple[float, list[str]]:
         )
     if count == len(_DEPTHS):
         return average_vs(vs), how
-    if derived.rock[count - round(1 / STEP_M) : count].all():
+    # Ending in rock must never make a log softer than the general extrapolation would.
+    if derived.rock[count - round(1 / STEP_M) : count].all() and continued(vs) > extrapolated(vs):
         how[0] += ", and its rock continued to 30 m"
-        return average_vs(np.pad(vs, (0, len(_DEPTHS) - count), mode="edge")), how
+        return continued(vs), how
     how[0] += ", extrapolated to 30 m"
     return extrapolated(vs), how
 
