@@ -54,12 +54,13 @@ def clustered_stations(count, lon=135.0, lat=35.0, spread=0.8, seed=0):
     return stations
 
 
-def write_grid(path, values, bounds, crs="EPSG:4326", nodata=np.nan, **tags):
+def write_grid(path, values, bounds, crs="EPSG:4326", nodata=np.nan, tiled=False, **tags):
     values = np.asarray(values)
     values = values.astype("float32") if values.dtype.kind == "f" else values.astype("int16")
     height, width = values.shape
     transform = from_bounds(*bounds, width, height)
     profile = {"width": width, "height": height, "count": 1, "dtype": values.dtype, "nodata": nodata}
+    profile |= {"tiled": True, "compress": "deflate"} if tiled else {}
     with rasterio.open(path, "w", driver="GTiff", crs=crs, transform=transform, **profile) as raster:
         raster.write(values, 1)
         raster.update_tags(**tags)

@@ -8,10 +8,11 @@ from rio_cogeo.cogeo import cog_validate
 
 import yuremap
 from synthetic import body, clustered_stations, station
+from yuremap.products import tiff_layout
 
 
 def test_the_file_is_a_cog_with_named_bands_and_the_library_s_values(tmp_path):
-    request = body([*clustered_stations(20), station("<熊本>&", pgv=-1)], bbox=[134, 34.2, 136, 35.9])
+    request = body([*clustered_stations(20), station("<熊本>&amp;", pgv=-1)], bbox=[134, 34.2, 136, 35.9])
     summary = yuremap.write_map(request, output=tmp_path / "map.tif")
     assert cog_validate(tmp_path / "map.tif", strict=True) == (True, [], [])
     with rasterio.open(tmp_path / "map.tif") as raster:
@@ -27,7 +28,7 @@ def test_the_file_is_a_cog_with_named_bands_and_the_library_s_values(tmp_path):
         tags = raster.tags()
     assert (tags["method"], tags["stations_used"], tags["stations_rejected"]) == ("sawada2008", "20", "1")
     assert json.loads(tags["warnings"]) == summary["warnings"]
-    assert json.loads(tags["rejections"])[0]["id"] == "<熊本>&"
+    assert json.loads(tags["rejections"])[0]["id"] == "<熊本>&amp;"
     assert json.loads(tags["event"])["mw"] == 6.8
     assert sorted(path.name for path in tmp_path.iterdir()) == ["grids", "map.tif"]
 
@@ -63,3 +64,26 @@ def test_reprojection_keeps_values_names_and_tags(tmp_path):
 def test_a_useless_crs_is_refused(tmp_path, crs):
     with pytest.raises(yuremap.InputError, match=r"options\.crs"):
         yuremap.write_map(body(crs=crs), output=tmp_path / "map.tif")
+
+
+@pytest.mark.parametrize("big", [False, True])
+@pytest.mark.parametrize(("width", "height"), [(1100, 530), (3, 700), (256, 256)])
+def test_gdal_reads_every_level_and_overviews_keep_the_strongest_cell(
+    tmp_path, monkeypatch, big, width, height
+):
+    if big:
+        monkeypatch.setattr(tiff_layout, "_CLASSIC_LIMIT", 0)
+    request = body([station(pgv=150, avs30=110)], bbox=[135, 34.9, 135 + width / 320, 34.9 + height / 480])
+    yuremap.write_map(request, output=tmp_path / "map.tif", measures=["pgv"])
+    assert (tmp_path / "map.tif").read_bytes()[2] == (43 if big else 42)
+    assert cog_validate(tmp_path / "map.tif", strict=True) == (True, [], [])
+    with rasterio.open(tmp_path / "map.tif") as raster:
+        assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+        values, overviews = raster.read(), len(raster.overviews(1))
+    assert np.array_equal(values, yuremap.make_map(request, measures=["pgv"]).to_array())
+    assert overviews == {1100: 3, 3: 2, 256: 0}[width]
+    for level in range(overviews):
+        even = np.pad(values, [(0, 0), (0, values.shape[1] % 2), (0, values.shape[2] % 2)])
+        values = even.reshape(2, even.shape[1] // 2, 2, -1, 2).max(axis=(2, 4))
+        with rasterio.open(tmp_path / "map.tif", overview_level=level) as overview:
+            assert np.array_equal(overview.read(), values)

@@ -5,6 +5,7 @@ from pykrige.ok import OrdinaryKriging
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.patch import Patch
+from yuremap.kriging.scattered import predict
 from yuremap.kriging.solve import Kriging
 from yuremap.kriging.spots import spot_labels
 from yuremap.kriging.system import System, invert
@@ -65,3 +66,16 @@ def test_inverse_of_a_matrix_larger_than_one_chunk():
 
 def test_a_line_of_close_points_does_not_chain_into_one_spot():
     assert len(set(spot_labels(np.arange(10) * 0.04, np.zeros(10), 0.05))) == 5
+
+
+@pytest.mark.parametrize("spread", [100.0, 0.0])
+def test_many_scattered_points_match_the_dense_product(spread):
+    random = np.random.default_rng(4)
+    x, y = random.normal(0, 40, (2, 500))
+    exposure = np.array([np.ones(500), np.arange(500) % 2])
+    covariance, features = Exponentials((0.3, 0.7), (0.5, 20.0)), random.normal(size=(2, 500))
+    kriging = Kriging.fit(
+        System(x, y, random.normal(size=500), covariance, features, x * 0 + 0.01, (), exposure)
+    )
+    points = (*random.uniform(-spread, spread, (2, 6000)), random.normal(size=(2, 6000)))
+    np.testing.assert_allclose(predict(kriging, *points), kriging.predict(*points), atol=1e-4)

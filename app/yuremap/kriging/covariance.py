@@ -36,7 +36,7 @@ class Exponentials:
         total, term = np.zeros_like(distance), np.empty_like(distance)
         for index, (sill, reach) in enumerate(zip(self.sills, self.ranges, strict=True)):
             np.multiply(distance, -1 / reach, out=term)
-            np.exp(np.maximum(term, _FADED, out=term), out=term)
+            np.exp(term.clip(_FADED, 0.0, out=term), out=term)
             if exposure is not None:
                 term *= exposure[index].reshape(-1, *[1] * (distance.ndim - 1)).astype(term.dtype)
             term *= sill

@@ -105,6 +105,16 @@ class Expansion:
         weights = np.concatenate([self.weights[kept], self.weights[count:] @ folded])
         return Expansion(part, count, self.near[near], weights, form)
 
+    def at_points(self, x: Floats, y: Floats, features: Floats, node_basis: Floats) -> tuple[Floats, Floats]:
+        """The mean and the variance at points inside the patch."""
+        near = self.near
+        basis = np.vstack(
+            [features, near.covariance(distances(near.x, near.y, x, y), near.exposure), node_basis]
+        )
+        return self.weights @ basis, near.covariance.variance - np.einsum(
+            "ij,ij->j", basis, self.form @ basis
+        )
+
     def evaluate(self, features: Floats, wanted: np.ndarray) -> tuple[Floats, Floats]:
         """The mean and the variance of each cell. Blocks with no `wanted` cell are left as NaN."""
         mean, variance = np.full((2, *self.patch.shape), np.nan, dtype=np.float32)

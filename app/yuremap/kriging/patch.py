@@ -80,6 +80,17 @@ class Patch:
             _part_basis(len(self.columns), columns.start - self.columns.start, len(columns)),
         )
 
+    def holds(self, rows: Floats, columns: Floats) -> np.ndarray:
+        """Which of these fractional rows and columns lie in the patch's cells."""
+        down, across = rows + 0.5 - self.rows.start, columns + 0.5 - self.columns.start
+        return (down >= 0) & (down < len(self.rows)) & (across >= 0) & (across < len(self.columns))
+
+    def basis_at_points(self, rows: Floats, columns: Floats) -> Floats:
+        """The weight of each node (rows) at each fractional row and column."""
+        down = _basis((rows + 0.5 - self.rows.start) * 2 / len(self.rows) - 1)
+        across = _basis((columns + 0.5 - self.columns.start) * 2 / len(self.columns) - 1)
+        return (down.T[:, None, :] * across.T[None, :, :]).reshape(ORDER * ORDER, -1)
+
     def window(self, part: "Patch") -> tuple[slice, slice]:
         """Where a part lies in this patch's arrays."""
         top, left = part.rows.start - self.rows.start, part.columns.start - self.columns.start

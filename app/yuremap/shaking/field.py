@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from yuremap.kriging.scattered import predict
 from yuremap.kriging.solve import Kriging
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.places import Places
@@ -44,7 +45,7 @@ class Field(Protocol):
 
 def at_points(field: Field, places: Places) -> Pairs:
     kriged = {
-        name: layer.kriging.predict(places.x, places.y, field.features(name, places))
+        name: predict(layer.kriging, places.x, places.y, field.features(name, places))
         for name, layer in field.layers.items()
     }
     return field.combine(places, kriged)
@@ -57,6 +58,6 @@ def leave_one_out(field: Field, stations: Places) -> Pairs:
         result, member = np.empty((2, len(layer.rows))), layer.rows >= 0
         result[:, member] = np.array(layer.kriging.leave_one_out())[:, layer.rows[member]]
         others = stations[~member]
-        result[:, ~member] = layer.kriging.predict(others.x, others.y, field.features(name, others))
+        result[:, ~member] = predict(layer.kriging, others.x, others.y, field.features(name, others))
         kriged[name] = result[0], result[1]
     return field.combine(stations, kriged)

@@ -75,4 +75,14 @@ def _evaluate(shaking: Shaking, lattice: Lattice, patch: Patch, expansions: _Exp
         for name, expansion in expansions.items()
     }
     bands = shaking.to_bands(shaking.field.combine(places, kriged), places)
-    return Tile(patch.rows, patch.columns, np.stack(list(bands.values()), dtype=np.float32), origins)
+    return Tile(
+        patch.rows, patch.columns, _rounded(np.stack(list(bands.values()), dtype=np.float32)), origins
+    )
+
+
+def _rounded(values: Floats) -> Floats:
+    """To 16 significant bits, within 0.002 %. The last byte is noise, and would be a third of the file."""
+    bits = values.view(np.uint32)
+    bits += 0x80
+    bits &= 0xFFFFFF00
+    return values

@@ -1,0 +1,5 @@
+"""The commands that start from waveforms."""
+
+import typer
+
+commands = typer.Typer()

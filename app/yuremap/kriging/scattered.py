@@ -1,0 +1,41 @@
+"""Many scattered points, sorted into patches so that each costs as little as a cell does."""
+
+import numpy as np
+
+from yuremap.kriging.covariance import Floats
+from yuremap.kriging.expansion import Expansion
+from yuremap.kriging.patch import Patch
+from yuremap.kriging.solve import Kriging
+
+# Below this many of either points or observations, the dense product is the faster.
+_FEW = 300
+# The points are placed on an imaginary square lattice, which only says where to cut.
+_SIDE = 4096
+
+
+def predict(kriging: Kriging, x: Floats, y: Floats, features: Floats) -> tuple[Floats, Floats]:
+    """The mean and the variance at any number of points."""
+    if min(len(x), len(kriging.system)) <= _FEW:
+        return kriging.predict(x, y, features)
+    step = max(float(np.ptp(x)), float(np.ptp(y)), 1e-3) / (_SIDE - 1)
+    rows, columns = (y - y.min()) / step, (x - x.min()) / step
+    result = np.empty((2, len(x)))
+
+    def locate(down: Floats, across: Floats) -> tuple[Floats, Floats]:
+        east, north = np.broadcast_arrays(x.min() + across * step, y.min() + down * step)
+        return east, north
+
+    def fill(expansion: Expansion, members: np.ndarray) -> None:
+        patch = expansion.patch
+        if len(members) <= _FEW or len(expansion.near.x) <= _FEW // 10 or len(patch.rows) == 1:
+            for part in np.array_split(members, len(members) // 2000 + 1):
+                basis = patch.basis_at_points(rows[part], columns[part])
+                result[:, part] = expansion.at_points(x[part], y[part], features[:, part], basis)
+            return
+        for quarter in patch.parts(len(patch.rows) // 2):
+            if (inside := members[quarter.holds(rows[members], columns[members])]).size:
+                fill(expansion.narrow(quarter), inside)
+
+    (whole,) = Patch.cover(_SIDE, _SIDE, _SIDE, locate)
+    fill(Expansion.of(kriging, whole), np.arange(len(x)))
+    return result[0], np.maximum(result[1], 0)
