@@ -1,38 +1,87 @@
 """From any number of input files to one request."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from yuremap.formats.document import Document, Parts
-from yuremap.formats.native import read_native
-from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.formats.choice import choose
+from yuremap.formats.document import Parts
+from yuremap.formats.faults import fault_from_text
+from yuremap.formats.inputs import Input, read_inputs
+from yuremap.formats.merge import merge_stations
+from yuremap.formats.reading import Reading, split_options
+from yuremap.formats.register import place, positioned
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.event import Event
 from yuremap.model.request import Request, parse
-from yuremap.model.text import printable
+from yuremap.model.text import quoted
 from yuremap.settings import Settings
 
-# A file, a folder of files, an upload, or a value of Yuremap's own JSON.
-Input = Path | Document | Mapping[str, Any]
+_Named = list[tuple[str, Parts]]
+# Files may repeat each other's stations, so the limit on stations applies once they are merged.
+_MOST_REPEATS = 10
 
 
 def read_request(inputs: Iterable[Input], options: Mapping[str, Any], settings: Settings) -> Request:
     """Join the inputs. `options` outrank any that the inputs hold."""
-    named = [found for given in inputs for found in _read(given, settings)]
-    parts = [part for _, part in named]
-    stations = [station for part in parts for station in part.stations]
-    sites = [site for part in parts for site in part.sites]
-    settings.check_counts(len(stations), len(sites))
-    notes = [note for part in parts for note in part.notes]
-    event = _only("event", [(name, part.event) for name, part in named])
-    if event is None:
-        raise InputError(Problem("event", "is required, with lat, lon, depth_km and mw"))
-    if (fault := _only("fault", [(name, part.fault) for name, part in named])) is not None:
-        if event.get("fault") and event["fault"] != fault:
-            notes.append("The fault that was given separately replaces the event's own.")
-        event = {**event, "fault": fault}
+    inputs, first = list(inputs), split_options(options)[0]
+    named = read_inputs(inputs, first, settings)
     held = _only("options", [(name, part.options or None) for name, part in named]) or {}
-    body = {"event": event, "stations": stations, "sites": sites, "options": {**held, **options}}
-    return parse(Request, body | {"notes": notes})
+    reading, options = split_options({**held, **options})
+    if reading != first:
+        named = read_inputs(inputs, reading, settings)
+    notes = [note for _, part in named for note in part.notes]
+    event, reported = _event(named, reading, notes)
+    event = _with_fault(event, named, notes)
+    files = [("the agency's report", reported), *((name, part.stations) for name, part in named)]
+    sites = [site for _, part in named for site in part.sites]
+    if (count := sum(len(stations) for _, stations in files)) > settings.max_stations * _MOST_REPEATS:
+        settings.check_counts(count, len(sites))
+    known = positioned(station for _, stations in files for station in stations)
+    stations = merge_stations(
+        [(name, place(stations, settings, notes, known)) for name, stations in files], notes
+    )
+    settings.check_counts(len(stations), len(sites))
+    body = {"event": event, "stations": stations, "sites": sites, "options": options}
+    return parse(Request, body | {"notes": list(dict.fromkeys(notes))})
+
+
+def _event(named: _Named, reading: Reading, notes: list[str]) -> tuple[dict[str, Any], list[Any]]:
+    """The event, and the stations that an agency reported for it. The user's own event comes first."""
+    own = _only("event", [(name, part.event) for name, part in named])
+    bulletins = [bulletin for _, part in named for bulletin in part.bulletins]
+    if not bulletins:
+        if own is None:
+            seen = "".join(f". {note.removesuffix('.')}" for note in notes[-3:])
+            raise InputError(Problem("event", f"is required, with lat, lon, depth_km and mw{seen}"))
+        if reading.earthquake not in (None, str(own.get("id"))):
+            message = "is not the id of the one event in the input"
+            raise InputError(Problem("options.earthquake", message, quoted(reading.earthquake)))
+        return own, []
+    checked = (
+        None
+        if own is None
+        else parse(Event, own, "event").model_dump(mode="json", include={"lat", "lon", "time"})
+    )
+    chosen = choose(bulletins, reading.earthquake, checked)
+    notes += chosen.notes
+    event = chosen.event if own is None else own
+    assert event is not None
+    return event | {"drill": True} if chosen.drill and chosen.stations else event, chosen.stations
+
+
+def _with_fault(event: dict[str, Any], named: _Named, notes: list[str]) -> dict[str, Any]:
+    fault = _only("fault", [(name, part.fault) for name, part in named])
+    texts = [(name, part.fault_text) for name, part in named if part.fault_text is not None]
+    if texts and fault is not None:
+        notes += [f"{name} was not used, since a fault in JSON outranks it." for name, _ in texts]
+    elif texts:
+        origin = parse(Event, event, "event")
+        fault = _only("fault", [(name, fault_from_text(text, name, origin, notes)) for name, text in texts])
+    if fault is None:
+        return event
+    if event.get("fault") and event["fault"] != fault:
+        notes.append("The fault that was given separately replaces the event's own.")
+    return event | {"fault": fault}
 
 
 def _only(what: str, candidates: list[tuple[str, Any]]) -> Any:
@@ -42,30 +91,3 @@ def _only(what: str, candidates: list[tuple[str, Any]]) -> Any:
         if value != given[0][1]:
             raise InputError(Problem(what, f"{given[0][0]} and {name} each give a different one; keep one"))
     return given[0][1] if given else None
-
-
-def _read(given: Input, settings: Settings) -> Iterator[tuple[str, Parts]]:
-    if isinstance(given, Mapping):
-        yield "the request", read_native(dict(given), "the request")
-    elif isinstance(given, Document):
-        yield given.name, read_native(given.json(), given.name)
-    elif given.is_dir():
-        for path in sorted(path for path in given.iterdir() if not path.name.startswith(".")):
-            if path.suffix.lower() == ".json":
-                yield from _read(path, settings)
-            else:
-                yield path.name, Parts(notes=[f"{printable(path.name)} is not JSON, and was ignored."])
-    else:
-        yield from _read(_load(given, settings.max_bytes), settings)
-
-
-def _load(path: Path, max_bytes: int) -> Document:
-    name = printable(path.name)
-    try:
-        with path.open("rb") as file:
-            content = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(Problem(printable(str(path)), f"cannot be read: {error.strerror}")) from None
-    if len(content) > max_bytes:
-        raise LimitError(Problem(name, f"is larger than the limit of {max_bytes:,} bytes"))
-    return Document(name, content)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from yuremap.formats.document import Content, Document, Parts
 from yuremap.formats.readers import read_content
-from yuremap.formats.reading import Reading
+from yuremap.formats.reading import Reading, split_options
 from yuremap.formats.register import has_register, place
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
@@ -31,7 +31,8 @@ def read_bulletins(document: Document, settings: Settings) -> list[Bulletin]:
 def _own(parts: Parts) -> Bulletin:
     event = parse(Event, parts.event, "event")
     given = event.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    return Bulletin("yuremap", event.id, "request", drill=event.drill, event=given, options=parts.options)
+    options = split_options(parts.options)[1]
+    return Bulletin("yuremap", event.id, "request", drill=event.drill, event=given, options=options)
 
 
 def _completed(bulletin: Bulletin, beside: Parts, settings: Settings) -> Bulletin:

@@ -43,9 +43,25 @@ class Content:
         self.name, self.data, self.reading = document.name, document.content, reading
         self.notes: list[str] = []
 
+    @classmethod
+    def of_value(cls, value: Any, name: str, reading: Reading) -> "Content":
+        """JSON that is already parsed."""
+        content = cls(Document(name, b""), reading)
+        content.json = value
+        return content
+
     @cached_property
     def text(self) -> str:
-        return decode(self.data, self.name, encoding=self.reading.encoding, notes=self.notes)
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise UnknownFormError(
+                Problem(self.name, "is an old or protected Excel file; save it as xlsx or CSV")
+            )
+        try:
+            return decode(self.data, self.name, encoding=self.reading.encoding, notes=self.notes)
+        except InputError as error:
+            if b"\x00" in self.data[:4096] and not self.data.startswith((b"\xff\xfe", b"\xfe\xff")):
+                raise UnknownFormError(Problem(self.name, "is a binary file in no known form")) from error
+            raise
 
     @cached_property
     def is_zip(self) -> bool:

@@ -10,8 +10,10 @@ from yuremap.formats.p2pquake import read_p2pquake
 from yuremap.formats.quakeml import read_quakeml
 from yuremap.formats.shakemap import read_rupture, read_shakemap_xml
 from yuremap.formats.shakemap_stations import read_stationlist
+from yuremap.formats.tables import read_site_table, read_station_table
 from yuremap.formats.usgs import read_usgs
 from yuremap.model.errors import Problem
+from yuremap.model.text import quoted
 
 # The first to answer wins. A binary form belongs at the top, ahead of any reader that decodes text.
 READERS: tuple[Callable[[Content], Parts | None], ...] = (
@@ -22,8 +24,9 @@ READERS: tuple[Callable[[Content], Parts | None], ...] = (
     read_usgs,
     read_stationlist,
     read_rupture,
-    lambda content: None if content.json is None else read_native(content.json, content.name),
+    read_native,
     read_fault_text,
+    read_station_table,
 )
 
 
@@ -32,4 +35,24 @@ def read_content(content: Content) -> Parts:
         if (parts := reader(content)) is not None:
             parts.notes[:0] = content.notes
             return parts
-    raise UnknownFormError(Problem(content.name, "holds no event, fault or stations"))
+    raise UnknownFormError(
+        Problem(content.name, f"holds no event, fault or stations: {_what_it_is(content)}")
+    )
+
+
+def read_sites(content: Content) -> Parts:
+    """A document that its sender says holds sites: a table of them, or a request body."""
+    return (read_native(content) if isinstance(content.json, dict) else None) or read_site_table(content)
+
+
+def _what_it_is(content: Content) -> str:
+    if content.xml is not None:
+        return f"it is XML with the root {quoted(content.xml.tag)}, not a JMA telegram, QuakeML or ShakeMap's"
+    if content.json is not None:
+        return "it is JSON, but not a request, GeoJSON points, or from P2PQuake, USGS or ShakeMap"
+    if not content.is_zip and not content.text.strip():
+        return "it is empty"
+    return (
+        "it is not JSON or XML, and has no header row that names columns such as lat, lon and pgv, or "
+        "緯度, 経度 and 震度 (the option columns says what other headers mean)"
+    )

@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -12,7 +12,7 @@ from uuid import uuid4
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from yuremap.formats.loose import as_text, plain
+from yuremap.formats.loose import as_text, dig, plain
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude
 from yuremap.model.text import counted, listing
@@ -115,7 +115,12 @@ def save_register(entries: Sequence[Entry], settings: Settings) -> None:
         draft.unlink(missing_ok=True)
 
 
-def lacks_position(station: Any) -> bool:
+def positioned(stations: Iterable[Any]) -> set[str]:
+    """The keys of the stations that bring their own position."""
+    return {station_key(each["id"]) for each in stations if dig(each, "id") and dig(each, "lat") is not None}
+
+
+def _lacks_position(station: Any) -> bool:
     """Whether the station has a label to look up, and no position, good or bad."""
     if not isinstance(station, Mapping) or not any(station.get(key) for key in ("id", "name", "code")):
         return False
@@ -124,15 +129,29 @@ def lacks_position(station: Any) -> bool:
     return all(station.get(key) in (None, "") and key not in unread for key in ("lat", "lon"))
 
 
-def place(stations: Sequence[Any], settings: Settings, notes: list[str]) -> list[Any]:
-    """The stations, with the register's position for those that have none. The rest of those are rejected."""
-    wanted = [index for index, station in enumerate(stations) if lacks_position(station)]
-    placed = list(stations)
+def place(
+    stations: Sequence[Any], settings: Settings, notes: list[str], known: Container[str] = ()
+) -> list[Any]:
+    """The stations, with the register's position for those that have none. The rest of those are rejected.
+
+    `known` are the keys of stations whose position another file gives.
+    """
+    wanted = [
+        index
+        for index, station in enumerate(stations)
+        if _lacks_position(station) and station_key(station.get("id")) not in known
+    ]
+    placed = [
+        {key: value for key, value in station.items() if key != "code"}
+        if _lacks_position(station)
+        else station
+        for station in stations
+    ]
     register = load_register(settings) if wanted else Register()
     unmatched, renamed = [], []
     for index in wanted:
-        station = {key: value for key, value in stations[index].items() if value not in (None, "")}
-        code, name = station.pop("code", None) or station.get("id"), station.get("name")
+        station = {key: value for key, value in placed[index].items() if value is not None and value != ""}
+        code, name = stations[index].get("code") or station.get("id"), station.get("name")
         label, found = as_text(name or code), register.find(name, code)
         station.setdefault("id", label)
         if len(found) == 1:

@@ -13,13 +13,20 @@ from yuremap.formats.loose import as_list, as_number, as_text, dig, features_of,
 from yuremap.formats.units import compact, spectral_field, units_of
 from yuremap.model.text import counted, listing, quoted
 
-FELT = {"dyfi", "ciim", "mmi", "intensity", "macroseismic"}
+_FELT = {"dyfi", "ciim", "mmi", "intensity", "macroseismic"}
 _VERTICAL = re.compile(r".*z|(.*[^a-z])?(u-?d\d?|up|dwn|down|v|u|ver|vert|vertical)")
 _MISSING = ("", "null", "nan", "none")
 _CLEAN = frozenset({"", "0"})
 # Outlier is ShakeMap's own opinion, which has removed the strongest true records.
 _HARMLESS = _CLEAN | {"unknownorientation", "outlier"}
-_OWN_PROPERTIES = {"channels", "instrumentType", "commType", "intensity_flag", "intensity_stddev", "nresp"}
+SHAKEMAP_PROPERTIES = {
+    "channels",
+    "instrumentType",
+    "commType",
+    "intensity_flag",
+    "intensity_stddev",
+    "nresp",
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,12 @@ class _Amplitude:
     flag: str
 
 
+def is_felt(*labels: Any) -> bool:
+    """Whether any of a row's network, source or type marks it as a felt report."""
+    words = [plain(as_text(label)).lower() for label in labels]
+    return any(word.rstrip(".") in _FELT or "did you feel it" in word for word in words)
+
+
 def felt_note(count: int, name: str) -> list[str]:
     return [f"{counted(count, 'felt report')} in {name} left out: no instrument recorded them."] * bool(count)
 
@@ -38,12 +51,16 @@ def felt_note(count: int, name: str) -> list[str]:
 def read_stationlist(content: Content) -> Parts | None:
     features = features_of(content.json)
     described = [fields for feature in features if isinstance(fields := dig(feature, "properties"), dict)]
-    if not any(_OWN_PROPERTIES & fields.keys() for fields in described):
+    # A list of one's own may have one of these names too.
+    if not any(
+        len(SHAKEMAP_PROPERTIES & fields.keys()) > 1 or _has_amplitudes(fields) for fields in described
+    ):
         return None
     stations = _Stations(content.name, _HARMLESS)
     for feature in features:
         fields = dig(feature, "properties")
-        if stations.is_felt(*(dig(fields, key) for key in ("network", "source", "station_type"))):
+        if is_felt(*(dig(fields, key) for key in ("network", "source", "station_type"))):
+            stations.felt += 1
             continue
         amplitudes = [
             _amplitude(dig(channel, "name"), dig(amplitude, "name"), amplitude)
@@ -57,10 +74,18 @@ def read_stationlist(content: Content) -> Parts | None:
     return stations.parts()
 
 
+def _has_amplitudes(fields: Any) -> bool:
+    return dig(fields, "channels", 0, "amplitudes") is not None or dig(fields, "station_type") in (
+        "seismic",
+        "macroseismic",
+    )
+
+
 def read_station_xml(root: Element, name: str) -> Parts:
     stations = _Stations(name, _CLEAN)
     for element in root.iter("station"):
-        if stations.is_felt(*(element.get(key) for key in ("netid", "source", "station_type"))):
+        if is_felt(*(element.get(key) for key in ("netid", "source", "station_type"))):
+            stations.felt += 1
             continue
         amplitudes = [
             _amplitude(channel.get("name"), amplitude.tag, amplitude.attrib)
@@ -91,15 +116,9 @@ class _Stations:
     def __init__(self, name: str, harmless: frozenset[str]) -> None:
         self._name, self._harmless = name, harmless
         self._found: list[tuple[str, dict[str, Any]]] = []
-        self._felt = 0
+        self.felt = 0
         self._outliers: list[str] = []
         self._partial: list[str] = []
-
-    def is_felt(self, *labels: Any) -> bool:
-        words = [plain(as_text(label)).lower() for label in labels]
-        felt = any(word.rstrip(".") in FELT or "did you feel it" in word for word in words)
-        self._felt += felt
-        return felt
 
     def add(
         self, network: Any, code: Any, name: Any, station: dict[str, Any], amplitudes: Iterable[_Amplitude]
@@ -146,7 +165,7 @@ class _Stations:
             found | {"id": f"{network}.{found['id']}"} if networks[found["id"]] > 1 else found
             for network, found in self._found
         ]
-        notes = felt_note(self._felt, self._name)
+        notes = felt_note(self.felt, self._name)
         for codes, what in (
             (self._outliers, "ShakeMap's Outlier flag was disregarded"),
             (

@@ -54,9 +54,7 @@ async def _receive_form(http: HttpRequest, settings: Settings) -> Upload:
             # A browser sends an empty part for an input that was left blank.
             if not content and not (is_file and name):
                 continue
-            document = Document(printable(name or field)[:200], content)
-            if field == "sites":
-                document = _as_sites(document)
+            document = Document(printable(name or field)[:200], content, holds_sites=field == "sites")
             if field != "options":
                 documents.append(document)
             elif options is None:
@@ -64,10 +62,3 @@ async def _receive_form(http: HttpRequest, settings: Settings) -> Upload:
             else:
                 raise InputError(Problem("options", "is given twice; put all options in one JSON object"))
     return Upload(documents, options)
-
-
-def _as_sites(document: Document) -> Document:
-    """A bare list would be taken for stations."""
-    if document.content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"["):
-        return Document(document.name, b'{"sites": ' + document.content.lstrip(b"\xef\xbb\xbf") + b"}")
-    return document

@@ -1,0 +1,58 @@
+"""CSV, TSV and their kin. The separator is whichever one reveals a header."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
+
+from yuremap.formats.table import HEADER_ROWS, Row, Table, find_table, header_score
+from yuremap.model.errors import InputError, Problem
+
+_SEPARATORS = (",", "\t", ";", "|", "，")
+_HEAD_CHARACTERS = 100_000
+
+
+def read_delimited(text: str, name: str, columns: Mapping[str, str]) -> Table | None:
+    def score(separator: str) -> int:
+        best = 0
+        # A row that is broken under the right separator is reported by the full reading.
+        with suppress(InputError):
+            for _, cells in islice(_rows(text[:_HEAD_CHARACTERS], name, separator), HEADER_ROWS):
+                best = max(best, header_score(cells, columns))
+        return best
+
+    separator = max(_SEPARATORS, key=score)
+    # Headers hold spaces of their own, so spaces are the last resort.
+    if score(separator) < 2:
+        separator = " "
+    if score(separator) < 2:
+        return None
+    table = find_table(name, _rows(text, name, separator), columns)
+    if table is not None and separator == " ":
+        # Spaces cannot mark an empty cell, so the columns of a short row are unknown.
+        table.rows = [(number, cells if cells[-1] else [*cells, "?"]) for number, cells in table.rows]
+    return table
+
+
+def _rows(text: str, name: str, separator: str) -> Iterator[Row]:
+    if separator == " ":
+        text = re.sub(r"(?m)^[ #]+", "", re.sub(r"[\t\u3000]", " ", text))
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            # An open quote swallows the rows after it.
+            if any(
+                cell.count(separator) >= max(len(cells) - 1, 2) and re.search("[\r\n]", cell)
+                for cell in cells
+            ):
+                raise csv.Error
+            # The rule under a Markdown table's header, and the fence around pasted text.
+            if any(cells) and not re.fullmatch(r"[-:= ]{3,}|```\w*", "".join(cells)):
+                yield start, cells
+            start = reader.line_num + 1
+    except csv.Error:
+        message = "has a quotation mark that is not closed, or a cell of over 128 kB"
+        raise InputError(Problem(f"{name}, row {start}", message)) from None

@@ -1,0 +1,128 @@
+"""A table: its header found among titles and notes, and the rows under it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice, zip_longest
+
+from yuremap.formats.headers import is_qualifier, meaning
+from yuremap.formats.loose import as_number
+from yuremap.formats.units import compact
+from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.text import counted
+
+MAX_ROWS = 500_000
+MAX_COLUMNS = 500
+MAX_CELLS = 10_000_000
+# The header must be among this many rows that are not empty.
+HEADER_ROWS = 100
+
+# A row's number in its file, and its cells.
+Row = tuple[int, list[str]]
+
+
+@dataclass
+class Table:
+    """Every cell is trimmed text. A row is as long as the header, or longer if it has stray cells."""
+
+    name: str
+    headers: list[str]
+    rows: list[Row]
+    notes: list[str] = field(default_factory=list)
+
+    def column(self, index: int) -> list[str]:
+        return [cells[index] for _, cells in self.rows]
+
+
+def renamed(header: str, columns: Mapping[str, str]) -> str:
+    """The header as the option `columns` would have it."""
+    return next((new for old, new in columns.items() if compact(old) == compact(header[:200])), header)
+
+
+def header_score(cells: Sequence[str], columns: Mapping[str, str]) -> int:
+    """How many different things a row names, if it is read as a header."""
+    meanings = (meaning(renamed(cell.strip(), columns)) for cell in cells[:MAX_COLUMNS] if cell)
+    return len({found.field for found in meanings if found})
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        limits = f"{MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells"
+        raise LimitError(Problem(name, f"is past the limits for a table, which are {limits}"))
+
+
+def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> Table | None:
+    """The table in these rows, or None if no row names two known things."""
+    filled = ((number, cells) for number, given in lines if (cells := _trimmed(given)))
+    head = list(islice(filled, HEADER_ROWS))
+    scores = [header_score(cells, columns) for _, cells in head]
+    if max(scores, default=0) < 2:
+        return None
+    at = scores.index(max(scores))
+    # A fuller header further down belongs to a second table.
+    at = next((i for i in range(at - 1) if scores[i] >= 3 and _has_no_numbers(head[i][1])), at)
+    check_size(name, 1, max(len(cells) for _, cells in head))
+    own = head[at][1]
+    headers, start = _under_groups(head[at - 1][1], own) if at else own, at + 1
+    while start < min(len(head), at + 3) and _continues_header(head[start][1]):
+        headers, start = _over_qualifiers(headers, head[start][1]), start + 1
+    table, comments = Table(name, headers, []), 0
+    for number, cells in chain(head[start:], filled):
+        check_size(name, len(table.rows) + 1, max(len(cells), len(headers)))
+        if cells[0].startswith(("#", "※")) and not cells[0][1:].isdigit() and not cells[0].startswith("#N/A"):
+            comments += 1
+        elif cells != own:
+            if _has_no_numbers(cells) and header_score(cells, columns) >= min(3, scores[at]):
+                raise InputError(
+                    Problem(f"{name}, row {number}", "starts a second table; keep one in a file")
+                )
+            table.rows.append((number, cells + [""] * (len(headers) - len(cells))))
+    if comments:
+        table.notes.append(f"{counted(comments, 'comment row')} of {name} starting with # or ※ left out.")
+    if above := [n for n, cells in head[:at] if sum(as_number(cell) is not None for cell in cells) >= 3]:
+        table.notes.append(f"Numbers above the header of {name}, from row {above[0]}, were not read.")
+    return table
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip().strip("\ufeff\u200b") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _has_no_numbers(cells: list[str]) -> bool:
+    return not any(cell[:1].isdigit() for cell in cells)
+
+
+def _continues_header(cells: list[str]) -> bool:
+    """Whether the row under a header holds its units or components."""
+    others = [cell for cell in cells if cell and not is_qualifier(cell)]
+    return len(others) < sum(map(bool, cells)) and _has_no_numbers(others)
+
+
+def _under_groups(groups: list[str], headers: list[str]) -> list[str]:
+    """Join a row above the header to the cells that are empty, or mean nothing by themselves."""
+    joined, group = [], ""
+    for above, header in zip_longest(groups, headers, fillvalue=""):
+        group = above or group
+        if not header:
+            joined.append(above if meaning(above) else "")
+        elif meaning(group) and is_qualifier(header) and not meaning(header):
+            joined.append(f"{group} ({header})")
+        elif is_qualifier(group) and (both := meaning(f"{header} ({group})")) and both.clear:
+            joined.append(f"{header} ({group})")
+        else:
+            joined.append(header)
+    return joined
+
+
+def _over_qualifiers(headers: list[str], qualifiers: list[str]) -> list[str]:
+    """Join a row of units or components to the header. A merged cell is empty after its first column."""
+    joined, last = [], ""
+    for header, qualifier in zip_longest(headers, qualifiers, fillvalue=""):
+        last = header or last
+        if not compact(qualifier):
+            joined.append(header)
+        else:
+            joined.append(qualifier if meaning(qualifier) and not header else f"{last} ({qualifier})")
+    return joined
