@@ -59,3 +59,11 @@ def test_broken_and_deep_xml_are_refused():
         parse_xml(b'<?xml version="1.0"?>\n<a>\n</b>', "a.xml")
     with pytest.raises(LimitError):
         parse_xml(b"<a>" * 101 + b"</a>" * 101, "a.xml")
+
+
+def test_doubtful_readings_are_reported():
+    notes = []
+    assert decode(JAPANESE.encode() + b"\x96", "a.csv", notes=notes) == JAPANESE + "\ufffd"
+    decode("name\n北京\n".encode("gbk"), "b.csv", notes=notes)
+    decode(JAPANESE.encode("cp932"), "c.csv", notes=notes)
+    assert [note[:5] for note in notes] == ["a.csv", "b.csv"]

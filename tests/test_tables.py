@@ -27,6 +27,9 @@ SAVED_AS = {
     "run-on minutes": "id,緯度(度分),lon (dddmmss),pgv\nA,3530,1351500,12.5\nB,3545.0,1353000,3\n",
     "split minutes": "id,緯度,,経度,,pgv\n,度,分,度,分,\nA,35,30,135,15,12.5\nB,35,45,135,30,3\n",
     "components": ",,,最大速度(cm/s)\nid,lat,lon,NS,EW,UD\nA,35.5,135.25,-12.5,4,99\nB,35.75,135.5,1,3,99\n",
+    "mean row": CSV + "平均,35.6,135.4,7.75\n",
+    "no units row": CSV.replace("\nA", "\n,-,-,-\nA"),
+    "padded and fenced": "```csv\n" + CSV.replace("A,", "A\x00,") + "```\n",
     "header again": CSV.replace("\nB", "\nid,lat,lon,pgv\nB"),
     "xlsx": workbook(notes=[["synthetic"]], data=[["title"], [], *([None, *row] for row in ROWS)]),
     "geojson": collection(

@@ -1,6 +1,7 @@
 """A table's rows as records with a station's field names and units."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from typing import Any
 
 from yuremap.formats import cells
 from yuremap.formats.headers import Meaning, meaning
-from yuremap.formats.loose import plain
+from yuremap.formats.loose import as_text, plain
 from yuremap.formats.table import Table, renamed
 from yuremap.formats.units import compact, units_of
 from yuremap.model.errors import InputError, Problem
@@ -128,7 +129,7 @@ def read_records(table: Table, columns: dict[str, list[Column]]) -> list[dict[st
 def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]:
     says = column.says
     if field in _LABELS:
-        return lambda cell: printable(cell[:200])[:200]
+        return as_text
     if field == "use":
         return cells.parse_truth
     if field == "intensity_class":
@@ -136,6 +137,9 @@ def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]
     if field in ("lat", "lon") and says.part not in _ANGLE_PARTS:
         return lambda cell: cells.parse_angle(cell, field, says.part)
     units, scale = units_of(field), says.scale or 1.0
+    if field == "avs30" and scale == 1:
+        # No ground is as slow as 1.2 m/s.
+        return lambda cell: cells.parse_number(re.sub(r"^(\d)[.,](\d{3})$", r"\1\2", cell), marks, units)
     return lambda cell: cells.parse_number(cell, marks, units, scale)
 
 

@@ -49,8 +49,7 @@ def _rows(text: str, name: str, separator: str) -> Iterator[Row]:
                 for cell in cells
             ):
                 raise csv.Error
-            # The rule under a Markdown table's header, and the fence around pasted text.
-            if any(cells) and not re.fullmatch(r"[-:= ]{3,}|```\w*", "".join(cells)):
+            if any(cells):
                 yield start, cells
             start = reader.line_num + 1
     except csv.Error:

@@ -57,11 +57,14 @@ class Content:
                 Problem(self.name, "is an old or protected Excel file; save it as xlsx or CSV")
             )
         try:
-            return decode(self.data, self.name, encoding=self.reading.encoding, notes=self.notes)
+            text = decode(self.data, self.name, encoding=self.reading.encoding, notes=self.notes)
         except InputError as error:
             if b"\x00" in self.data[:4096] and not self.data.startswith((b"\xff\xfe", b"\xfe\xff")):
                 raise UnknownFormError(Problem(self.name, "is a binary file in no known form")) from error
             raise
+        # Text pasted from a chat comes in a Markdown fence.
+        fence = re.match(r"\s*```\w*", text)
+        return text[fence.end() :].rstrip().removesuffix("```") if fence else text
 
     @cached_property
     def is_zip(self) -> bool:

@@ -35,7 +35,7 @@ def as_list(value: Any) -> list[Any]:
 def as_text(value: Any) -> str:
     """A string or a number as a label, and anything else as an empty one."""
     is_label = isinstance(value, str | int | float) and not isinstance(value, bool)
-    return printable(str(value).strip()[:200])[:200] if is_label else ""
+    return printable(str(value).strip()[:200].replace("\xa0", " "))[:200] if is_label else ""
 
 
 def as_number(value: Any) -> float | None:

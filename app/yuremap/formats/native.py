@@ -7,7 +7,7 @@ from typing import Any
 from yuremap.formats.cells import is_missing
 from yuremap.formats.document import Content, Parts
 from yuremap.formats.headers import meaning
-from yuremap.formats.loose import features_of, plain
+from yuremap.formats.loose import as_number, features_of, plain
 from yuremap.formats.reading import Reading, split_options
 from yuremap.formats.records import table_of_records
 from yuremap.formats.station_table import VALUE_FIELDS, stations_of
@@ -56,6 +56,8 @@ def read_native(content: Content) -> Parts | None:
             kind = "an object" if _SECTIONS[key] is dict else "a list"
             raise InputError(Problem(key, f"must be {kind}", quoted(item)))
     parts = Parts(**sections)
+    if isinstance(resolution := parts.options.get("resolution_m"), str):
+        parts.options = parts.options | {"resolution_m": as_number(resolution) or resolution}
     reading = split_options(parts.options | content.reading.model_dump(exclude_defaults=True))[0]
     found = _stations(parts.stations, name, reading)
     parts.stations, parts.notes = found.stations, found.notes

@@ -1,5 +1,6 @@
 """A table: its header found among titles and notes, and the rows under it."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
@@ -15,6 +16,10 @@ MAX_COLUMNS = 500
 MAX_CELLS = 10_000_000
 # The header must be among this many rows that are not empty.
 HEADER_ROWS = 100
+
+_SUMMARY = re.compile(
+    r"((grand |sub)?total|average|mean|median|maximum|minimum|[合総小]?計|平均値?|最[大小]値?):?", re.I
+)
 
 # A row's number in its file, and its cells.
 Row = tuple[int, list[str]]
@@ -70,6 +75,8 @@ def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> T
         check_size(name, len(table.rows) + 1, max(len(cells), len(headers)))
         if cells[0].startswith(("#", "※")) and not cells[0][1:].isdigit() and not cells[0].startswith("#N/A"):
             comments += 1
+        elif _is_summary(cells):
+            table.notes.append(f"Row {number} of {name} sums up the others, and was left out.")
         elif cells != own:
             if _has_no_numbers(cells) and header_score(cells, columns) >= min(3, scores[at]):
                 raise InputError(
@@ -87,7 +94,13 @@ def _trimmed(cells: list[str]) -> list[str]:
     cells = [cell.strip().strip("\ufeff\u200b") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
-    return cells
+    # A rule, or a row of units for columns that have none.
+    return cells if "".join(cells).strip("-:= ") else []
+
+
+def _is_summary(cells: list[str]) -> bool:
+    """A row of means has a plausible position and value, and is no station."""
+    return any(_SUMMARY.fullmatch(cell) for cell in [cell for cell in cells[:4] if cell][:1])
 
 
 def _has_no_numbers(cells: list[str]) -> bool:

@@ -19,6 +19,8 @@ _ENCODINGS = re.compile(r"utf-(8|16|32).*|ascii|cp\d+|iso8859-\d+|iso2022_jp|euc
 _SAMPLE = 2**20
 # Western accents read as cp932 give lone kanji inside Latin words; Japanese does not.
 _JAPANESE = re.compile(r"[　-鿿！-～]{2}|(?<![A-Za-z])[　-鿿！-～](?![A-Za-z])|[ｦ-ﾟ]{3}")
+# Chinese, Korean and Cyrillic can decode as kanji, but not as these.
+_SURELY_JAPANESE = re.compile(r"緯度|震度|観測|速度|[市町村弱強]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _RESAVE = "save it as UTF-8, or name its encoding in the option encoding"
 
@@ -34,22 +36,24 @@ def decode(
     """The text of a file, without its byte-order mark.
 
     A mark or valid UTF-8 settles it. Then come `encoding`, which the user chose, and `declared`, which is
-    the file's own and often wrong word. A guess at a Western code page is added to `notes`.
+    the file's own and often wrong word. A doubtful guess is added to `notes`.
 
     >>> decode("震度①".encode("cp932"), "a.csv", declared="UTF-8")
     '震度①'
     """
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None) or _wide(content)
-    if content.startswith((b"\x1b$B", b"\x1b$@")) or (content.isascii() and b"\x1b$B" in content):
+    if marked is None and content.isascii() and b"\x1b$B" in content:
         marked = "iso2022_jp"
     text = _attempt(content, marked or "utf-8")
     if text is None and marked is None:
         text = _legacy(content, name, encoding, declared, [] if notes is None else notes)
     if text is None:
         raise InputError(Problem(name, f"is not valid {marked or encoding or 'UTF-8 or cp932'}; {_RESAVE}"))
-    if _CONTROL.search(text.rstrip("\x00"), 0, 4096):
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if len(_CONTROL.findall(text, 0, 4096)) > min(len(text), 4096) / 50:
         raise InputError(Problem(name, "is not a text file"))
-    return text.lstrip("\ufeff").rstrip("\x00\x1a")
+    # Fixed-width exports pad with NUL.
+    return text.replace("\x00", " ")
 
 
 def codec_name(encoding: str) -> str:
@@ -74,7 +78,7 @@ def _wide(content: bytes) -> str | None:
     """UTF-16 without a mark shows in the zero bytes of its digits and separators."""
     head = content[:4096].rstrip(b"\x00")
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) <= len(head) // 16:
+    if max(even, odd) <= max(len(head) // 16, 2 * min(even, odd)):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
 
@@ -84,6 +88,10 @@ def _legacy(
 ) -> str | None:
     if encoding is not None:
         return _attempt(content, codec_name(encoding))
+    mended = content.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f]", mended[:_SAMPLE])) > 4 * mended.count("\ufffd"):
+        notes.append(f"{name} is UTF-8 with stray bytes, which were read as \ufffd.")
+        return mended
     readings = [text for codec in ("cp932", "euc_jp") if (text := _attempt(content, codec)) is not None]
     japanese = max(readings, key=_everyday_characters, default=None)
     with suppress(ValueError):
@@ -94,6 +102,10 @@ def _legacy(
         if western or not codec.startswith(("utf", "iso8859-1", "cp1252")):
             return content.decode(codec)
     if japanese is not None and _JAPANESE.search(japanese, 0, _SAMPLE):
+        if not _SURELY_JAPANESE.search(japanese, 0, _SAMPLE):
+            notes.append(
+                f"{name} is not UTF-8, and was read as Japanese. If its names look wrong, {_RESAVE}."
+            )
         return japanese
     # Runs of high bytes are some other script, or damaged Japanese.
     if re.search(rb"[\x80-\xff]{4}", content) or (text := _attempt(content, "cp1252")) is None:
