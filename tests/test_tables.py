@@ -30,6 +30,7 @@ SAVED_AS = {
     "mean row": CSV + "平均,35.6,135.4,7.75\n",
     "no units row": CSV.replace("\nA", "\n,-,-,-\nA"),
     "padded and fenced": "```csv\n" + CSV.replace("A,", "A\x00,") + "```\n",
+    "hypocentre above": "name,lat,lon,code,x\n震源,35,135,1,1\n\n" + CSV,
     "header again": CSV.replace("\nB", "\nid,lat,lon,pgv\nB"),
     "xlsx": workbook(notes=[["synthetic"]], data=[["title"], [], *([None, *row] for row in ROWS)]),
     "geojson": collection(
@@ -59,6 +60,7 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
     [
         ("最大加速度(gal)", {"pga": 2}),
         ("PGA (g)", {"pga": 1961.33}),
+        ("最大加速度 PGA (gal=cm/s/s)", {"pga": 2}),
         ("pga_g", {"pga": 1961.33}),
         ("PGA_VALUE", {"pga": 1961.33}),
         ("PGA [%g]", {"pga": 19.6133}),
@@ -162,6 +164,14 @@ def test_a_row_with_stray_cells_is_rejected_alone():
     stations = read_beside_event(CSV.replace("12.5", "12,5")).stations
     assert (stations[0].pgv, stations[1].pgv) == (None, 3)
     assert "row 2" in stations[0].problems["station"]
+
+
+def test_a_first_row_that_looks_like_units_is_still_a_station():
+    assert fields(read_beside_event("id,lat,lon,pgv\nG,N35.5,E135.25,欠測\n")) == [A | {"id": "G"}]
+
+
+def test_a_short_row_is_reported():
+    assert "last cells: 2." in said(read_beside_event(CSV.replace(",12.5", "")))
 
 
 def test_a_workbook_with_two_tables_asks_which():

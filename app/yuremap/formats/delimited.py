@@ -7,11 +7,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 
-from yuremap.formats.table import HEADER_ROWS, Row, Table, find_table, header_score
-from yuremap.model.errors import InputError, Problem
+from yuremap.formats.table import HEADER_ROWS, Row, Table, find_table, named_fields
+from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.text import listing
 
 _SEPARATORS = (",", "\t", ";", "|", "，")
 _HEAD_CHARACTERS = 100_000
+# A spreadsheet can save all of its million empty rows.
+_MOST_LINES = 2_000_000
 
 
 def read_delimited(text: str, name: str, columns: Mapping[str, str]) -> Table | None:
@@ -20,7 +23,7 @@ def read_delimited(text: str, name: str, columns: Mapping[str, str]) -> Table | 
         # A row that is broken under the right separator is reported by the full reading.
         with suppress(InputError):
             for _, cells in islice(_rows(text[:_HEAD_CHARACTERS], name, separator), HEADER_ROWS):
-                best = max(best, header_score(cells, columns))
+                best = max(best, len(named_fields(cells, columns)))
         return best
 
     separator = max(_SEPARATORS, key=score)
@@ -29,10 +32,24 @@ def read_delimited(text: str, name: str, columns: Mapping[str, str]) -> Table | 
         separator = " "
     if score(separator) < 2:
         return None
-    table = find_table(name, _rows(text, name, separator), columns)
-    if table is not None and separator == " ":
+    if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
+        raise LimitError(Problem(name, f"has more lines than the limit of {_MOST_LINES:,}"))
+    widths: dict[int, int] = {}
+
+    def measured() -> Iterator[Row]:
+        for number, cells in _rows(text, name, separator):
+            widths[number] = len(cells)
+            yield number, cells
+
+    if (table := find_table(name, measured(), columns)) is None:
+        return None
+    if separator == " ":
         # Spaces cannot mark an empty cell, so the columns of a short row are unknown.
         table.rows = [(number, cells if cells[-1] else [*cells, "?"]) for number, cells in table.rows]
+    elif short := [str(number) for number, _ in table.rows if widths[number] < len(table.headers)]:
+        table.notes.append(
+            f"Rows of {name} are short, and were taken to lack their last cells: {listing(short)}."
+        )
     return table
 
 

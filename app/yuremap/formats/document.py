@@ -13,6 +13,7 @@ from yuremap.formats.safe_xml import MAX_DEPTH, parse_xml
 from yuremap.formats.text import decode
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
+from yuremap.settings import Settings
 
 # A table's title can start with a bracket too.
 _JSON_START = re.compile(r'\s*(?://.*\n\s*)?(\{|\[\s*([\[\]{"]|$)|\[[^\n]*\]\s*\Z)')
@@ -39,16 +40,22 @@ class Document:
 class Content:
     """A document as readers see it. Each view is made on first use, and is None where it does not apply."""
 
-    def __init__(self, document: Document, reading: Reading) -> None:
+    def __init__(self, document: Document, reading: Reading, settings: Settings) -> None:
+        self._settings = settings
         self.name, self.data, self.reading = document.name, document.content, reading
         self.notes: list[str] = []
 
     @classmethod
-    def of_value(cls, value: Any, name: str, reading: Reading) -> "Content":
+    def of_value(cls, value: Any, name: str, reading: Reading, settings: Settings) -> "Content":
         """JSON that is already parsed."""
-        content = cls(Document(name, b""), reading)
+        content = cls(Document(name, b""), reading, settings)
         content.json = value
         return content
+
+    def check_stations(self, count: int) -> None:
+        """Refuse far too many at once. The exact limit applies after felt reports and repeats are gone."""
+        if count > self._settings.max_stations * 10:
+            self._settings.check_counts(count, 0)
 
     @cached_property
     def text(self) -> str:

@@ -8,6 +8,7 @@ from yuremap.formats.loose import plain
 from yuremap.formats.units import compact, spectral_field, units_of
 from yuremap.model.measures import MEASURES
 
+VALUE_FIELDS = frozenset({*MEASURES, "intensity_class", "shindo"})
 _PLACE = "(?:station|sta|stn|site|facility|(?:震度)?観測(?:地?点|局|所)|地点|施設)"
 _PEAK = "(?:peak(?:ground)?|max(?:imum)?)"
 _NAMES = {
@@ -42,7 +43,7 @@ _COMPONENTS = {
     "vertical": "ud|vertical|上下|鉛直",
     "vector": "(?:[23]成分)?合成|vector",
 }
-_AXES = dict.fromkeys("nexy", "horizontal") | {"z": "vertical"}
+_AXES = dict.fromkeys("nexyh", "horizontal") | {"z": "vertical"}
 _ANGLES = {
     "degrees": "(?:decimal)?(?:degrees?|deg)?(?:dd|[ne]|north|east)?|度|(?:10|十)進法?度?",
     "minutes": "min(?:utes?)?|分",
@@ -104,7 +105,8 @@ def _meaning(header: str) -> Meaning | None:
         # OpenQuake's PGA_VALUE and SA(0.3)_VALUE are in g, and its PGV_VALUE in cm/s.
         if found["rest"] == "value" and units_of(name):
             return Meaning(name, units_of(name).get("g", 1.0))
-        if qualified := _qualified(name, found["rest"]):
+        # A header may give its name in both languages.
+        if qualified := _qualified(name, re.sub(f"^(?:{pattern})", "", found["rest"])):
             return qualified
     return None
 
@@ -128,4 +130,6 @@ def _qualified(field: str, rest: str) -> Meaning | None:
 def is_qualifier(cell: str) -> bool:
     """Whether a cell is only a unit, a component or a part of an angle, as in a header's second row."""
     text = compact(cell[:80])
-    return "°" in cell[:3] or bool(text and any(_qualified(field, text) for field in ("pga", "pgv", "lat")))
+    return cell.strip("([ ").startswith("°") or bool(
+        text and any(_qualified(field, text) for field in ("pga", "pgv", "lat"))
+    )

@@ -32,12 +32,14 @@ def read_inputs(inputs: Iterable[Input], reading: Reading, settings: Settings) -
     unread_tables: list[UnknownFormError] = []
     for given in inputs:
         if isinstance(given, Mapping):
-            found.append(("the request", read_content(Content.of_value(dict(given), "the request", reading))))
+            found.append(
+                ("the request", read_content(Content.of_value(dict(given), "the request", reading, settings)))
+            )
             continue
         for document, is_member in _documents(given, allowance, settings.max_bytes, skipped):
             read = read_sites if document.holds_sites else read_content
             try:
-                found.append((document.name, read(Content(document, reading))))
+                found.append((document.name, read(Content(document, reading, settings))))
             except UnknownFormError as error:
                 if not is_member:
                     raise

@@ -6,11 +6,11 @@ from typing import Any
 
 from yuremap.formats.cells import is_missing
 from yuremap.formats.document import Content, Parts
-from yuremap.formats.headers import meaning
+from yuremap.formats.headers import VALUE_FIELDS, meaning
 from yuremap.formats.loose import as_number, features_of, plain
 from yuremap.formats.reading import Reading, split_options
 from yuremap.formats.records import table_of_records
-from yuremap.formats.station_table import VALUE_FIELDS, stations_of
+from yuremap.formats.station_table import stations_of
 from yuremap.formats.table import renamed
 from yuremap.formats.times import parse_time, parse_zone
 from yuremap.formats.units import compact
@@ -37,6 +37,7 @@ def read_native(content: Content) -> Parts | None:
     if features_of(value):
         return None
     if isinstance(value, list):
+        content.check_stations(len(value))
         is_fault = any(isinstance(item, dict) and _SEGMENT_KEYS & item.keys() for item in value)
         return Parts(fault=value) if is_fault else _stations(value, name, content.reading)
     if not isinstance(value, dict):
@@ -56,6 +57,7 @@ def read_native(content: Content) -> Parts | None:
             kind = "an object" if _SECTIONS[key] is dict else "a list"
             raise InputError(Problem(key, f"must be {kind}", quoted(item)))
     parts = Parts(**sections)
+    content.check_stations(len(parts.stations))
     if isinstance(resolution := parts.options.get("resolution_m"), str):
         parts.options = parts.options | {"resolution_m": as_number(resolution) or resolution}
     reading = split_options(parts.options | content.reading.model_dump(exclude_defaults=True))[0]

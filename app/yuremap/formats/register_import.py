@@ -23,7 +23,7 @@ def import_lists(
     """Add or update the lists' stations. Returns how many were read, and how many the register now holds."""
     register, count = Register() if replace else load_register(settings), 0
     for path in paths:
-        table, places = read_places(Content(load(path, settings.max_bytes), reading))
+        table, places = read_places(Content(load(path, settings.max_bytes), reading, settings))
         notes += table.notes
         entries, superseded, refused = [], set[Entry](), []
         for (number, _), given in zip(table.rows, places, strict=True):

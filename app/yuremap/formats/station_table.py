@@ -16,6 +16,7 @@ from yuremap.formats.columns import (
     with_meaning,
 )
 from yuremap.formats.document import Parts, UnknownFormError
+from yuremap.formats.headers import VALUE_FIELDS
 from yuremap.formats.loose import plain
 from yuremap.formats.shakemap_stations import SHAKEMAP_PROPERTIES, felt_note, is_felt
 from yuremap.formats.table import Table, renamed
@@ -24,7 +25,6 @@ from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures import MEASURES
 from yuremap.model.text import listing, printable
 
-VALUE_FIELDS = frozenset({*MEASURES, "intensity_class", "shindo"})
 _FIELDS = VALUE_FIELDS | {*PLACE_FIELDS, "use", "sigma", "estimated_from"}
 # PGA in gal over PGV in cm/s is about 10, and nearly always between 1 and 100.
 _PLAUSIBLE_RATIOS = (0.4, 250.0)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
 
-from yuremap.formats.headers import is_qualifier, meaning
+from yuremap.formats.cells import is_missing
+from yuremap.formats.headers import VALUE_FIELDS, is_qualifier, meaning
 from yuremap.formats.loose import as_number
 from yuremap.formats.units import compact
 from yuremap.model.errors import InputError, LimitError, Problem
@@ -43,10 +44,10 @@ def renamed(header: str, columns: Mapping[str, str]) -> str:
     return next((new for old, new in columns.items() if compact(old) == compact(header[:200])), header)
 
 
-def header_score(cells: Sequence[str], columns: Mapping[str, str]) -> int:
-    """How many different things a row names, if it is read as a header."""
+def named_fields(cells: Sequence[str], columns: Mapping[str, str]) -> set[str]:
+    """The things that a row names, if it is read as a header."""
     meanings = (meaning(renamed(cell.strip(), columns)) for cell in cells[:MAX_COLUMNS] if cell)
-    return len({found.field for found in meanings if found})
+    return {found.field for found in meanings if found}
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
@@ -59,15 +60,22 @@ def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> T
     """The table in these rows, or None if no row names two known things."""
     filled = ((number, cells) for number, given in lines if (cells := _trimmed(given)))
     head = list(islice(filled, HEADER_ROWS))
-    scores = [header_score(cells, columns) for _, cells in head]
+    scores = [len(named_fields(cells, columns)) for _, cells in head]
     if max(scores, default=0) < 2:
         return None
-    at = scores.index(max(scores))
+    # The hypocentre often stands above the stations, under a lat and lon of its own.
+    measured = [
+        i
+        for i, (_, cells) in enumerate(head)
+        if scores[i] >= 2 and VALUE_FIELDS & named_fields(cells, columns)
+    ]
+    at = max(measured or range(len(head)), key=scores.__getitem__)
     # A fuller header further down belongs to a second table.
-    at = next((i for i in range(at - 1) if scores[i] >= 3 and _has_no_numbers(head[i][1])), at)
+    at = next((i for i in measured if i < at - 1 and scores[i] >= 3 and _has_no_numbers(head[i][1])), at)
     check_size(name, 1, max(len(cells) for _, cells in head))
     own = head[at][1]
-    headers, start = _under_groups(head[at - 1][1], own) if at else own, at + 1
+    has_groups = at > 0 and _has_no_numbers(head[at - 1][1])
+    headers, start = _under_groups(head[at - 1][1], own) if has_groups else own, at + 1
     while start < min(len(head), at + 3) and _continues_header(head[start][1]):
         headers, start = _over_qualifiers(headers, head[start][1]), start + 1
     table, comments = Table(name, headers, []), 0
@@ -78,7 +86,7 @@ def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> T
         elif _is_summary(cells):
             table.notes.append(f"Row {number} of {name} sums up the others, and was left out.")
         elif cells != own:
-            if _has_no_numbers(cells) and header_score(cells, columns) >= min(3, scores[at]):
+            if _has_no_numbers(cells) and len(named_fields(cells, columns)) >= min(3, scores[at]):
                 raise InputError(
                     Problem(f"{name}, row {number}", "starts a second table; keep one in a file")
                 )
@@ -109,8 +117,11 @@ def _has_no_numbers(cells: list[str]) -> bool:
 
 def _continues_header(cells: list[str]) -> bool:
     """Whether the row under a header holds its units or components."""
-    others = [cell for cell in cells if cell and not is_qualifier(cell)]
-    return len(others) < sum(map(bool, cells)) and _has_no_numbers(others)
+    units = [cell for cell in cells if is_qualifier(cell) or re.fullmatch(r"\W*[a-z]{1,4}/s\S{0,4}", cell)]
+    others = [cell for cell in cells if cell.strip("-") and cell not in units]
+    # A station can be called G or NS.
+    is_station = len(cells) == 1 or any(is_missing(cell) or re.search(r"\d", cell) for cell in others)
+    return bool(units) and not is_station
 
 
 def _under_groups(groups: list[str], headers: list[str]) -> list[str]:

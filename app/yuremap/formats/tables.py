@@ -5,10 +5,10 @@ from typing import Any
 from yuremap.formats.columns import PLACE_FIELDS, find_columns, keep_columns, read_records
 from yuremap.formats.delimited import read_delimited
 from yuremap.formats.document import Content, Parts, UnknownFormError
-from yuremap.formats.headers import meaning
+from yuremap.formats.headers import VALUE_FIELDS
 from yuremap.formats.records import table_of_points, table_of_records
-from yuremap.formats.station_table import VALUE_FIELDS, stations_of
-from yuremap.formats.table import Table, renamed
+from yuremap.formats.station_table import stations_of
+from yuremap.formats.table import Table, named_fields
 from yuremap.formats.workbook import is_workbook, read_sheets
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import listing
@@ -22,7 +22,7 @@ def read_table(content: Content, wanted: frozenset[str]) -> Table | None:
     hints = content.reading.columns
     if is_workbook(content.data):
         tables = read_sheets(content.data, content.name, content.reading)
-        fitting = [table for table in tables if wanted & _fields(table, content)] or tables[:1]
+        fitting = [table for table in tables if wanted & named_fields(table.headers, hints)] or tables[:1]
         if len(fitting) > 1:
             names = listing([table.name.removeprefix(f"{content.name}, sheet ") for table in fitting], 20)
             raise InputError(Problem(content.name, f"has tables in {names}; name one in the option sheet"))
@@ -39,14 +39,11 @@ def read_table(content: Content, wanted: frozenset[str]) -> Table | None:
     return table_of_records(content.json, content.name) if is_records else None
 
 
-def _fields(table: Table, content: Content) -> set[str]:
-    meanings = (meaning(renamed(header, content.reading.columns)) for header in table.headers)
-    return {found.field for found in meanings if found}
-
-
 def read_station_table(content: Content) -> Parts | None:
-    table = read_table(content, VALUE_FIELDS)
-    return None if table is None else stations_of(table, content.reading.columns)
+    if (table := read_table(content, VALUE_FIELDS)) is None:
+        return None
+    content.check_stations(len(table.rows))
+    return stations_of(table, content.reading.columns)
 
 
 def read_places(content: Content) -> tuple[Table, list[dict[str, Any]]]:

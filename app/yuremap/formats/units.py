@@ -8,6 +8,7 @@ G = 980.665
 _ACCELERATIONS = {
     "gal": 1.0, "gals": 1.0, "ガル": 1.0, "cms2": 1.0, "mms2": 0.1, "ms2": 100.0,
     "g": G, "mg": G / 1000, "%g": G / 100, "pctg": G / 100, "percentg": G / 100, "%": G / 100,
+    "galcms2": 1.0, "cms2gal": 1.0,
 }  # fmt: skip
 _VELOCITIES = {"cms": 1.0, "kine": 1.0, "カイン": 1.0, "mms": 0.1, "ms": 100.0, "ins": 2.54}
 _GROUND_SPEEDS = {"ms": 1.0, "kms": 1000.0, "fts": 0.3048}
