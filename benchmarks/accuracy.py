@@ -9,7 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 import yuremap
-from accuracy import EVENTS, as_classes, corrupted, five_fold, pgv_from_intensity
+from scoring import EVENTS, as_classes, corrupted, five_fold, pgv_from_intensity
 
 
 def row(*cells):

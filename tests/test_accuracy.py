@@ -3,7 +3,7 @@ import csv
 import pytest
 
 import yuremap
-from accuracy import EVENTS, as_classes, corrupted, five_fold, pgv_from_intensity
+from scoring import EVENTS, as_classes, corrupted, five_fold, pgv_from_intensity
 
 
 @pytest.mark.parametrize(("name", "measure"), EVENTS.items())

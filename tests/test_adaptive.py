@@ -3,7 +3,7 @@ import pytest
 
 import reference
 import yuremap
-from accuracy import five_fold, level, rms
+from scoring import five_fold, level, rms
 from synthetic import BBOX, EVENT, PLANE, body, clustered_stations, station, write_grid
 from yuremap import workflow
 from yuremap.model.measures import INTENSITY_CLASSES

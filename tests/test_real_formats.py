@@ -79,7 +79,7 @@ def test_kumamoto_from_openquake_equals_its_request_body(formats, real_event, tm
     wanted = {station["id"] for station in body["stations"]} | {"STATION_ID"}
     lines = (folder / "Stations_USGS.csv").read_text().splitlines()
     (tmp_path / "cut.csv").write_text("\n".join(line for line in lines if line.split(",")[0] in wanted))
-    options = {"bbox": [130.2, 32.4, 131.4, 33.3], "resolution_m": 1000, "measures": ["pgv", "pga"]}
+    options = {"resolution_m": 1000, "measures": ["pgv", "pga"]}
     expected = yuremap.make_map(body, **options)
     found = yuremap.make_map(folder / "rupture.json", tmp_path / "cut.csv", **options)
     np.testing.assert_allclose(found.pgv, expected.pgv, rtol=1e-4)

@@ -29,6 +29,10 @@ def map_command(
     grid: flags.Grid = None,
     default_avs30: flags.DefaultAvs30 = None,
     crs: Annotated[str | None, typer.Option(help="Reproject, for example to EPSG:6677.")] = None,
+    earthquake: flags.Earthquake = None,
+    timezone: flags.Timezone = None,
+    encoding: flags.Encoding = None,
+    sheet: flags.Sheet = None,
     more: flags.MoreOptions = None,
     grids_dir: flags.GridsDir = None,
 ) -> None:
@@ -49,6 +53,10 @@ def map_command(
         grid=grid,
         default_avs30=default_avs30,
         crs=crs,
+        earthquake=earthquake,
+        timezone=timezone,
+        encoding=encoding,
+        sheet=sheet,
     )
     settings = load_settings(grids_dir)
     request = read_request(inputs, options, settings)

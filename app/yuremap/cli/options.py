@@ -10,7 +10,7 @@ from yuremap.model.errors import InputError, Problem
 
 Inputs = Annotated[
     list[Path],
-    typer.Argument(metavar="INPUT...", help="A request body; event, fault and station files; or a folder."),
+    typer.Argument(metavar="INPUT...", help="A request body; event, fault and station files; or folders."),
 ]
 GridsDir = Annotated[Path | None, typer.Option(help="The folder of site grids. [env: YUREMAP_GRIDS_DIR]")]
 Measures = Annotated[str | None, typer.Option(help="Comma-separated: pgv, pga, si, intensity, sa1.0, ...")]
@@ -19,6 +19,10 @@ Gmpe = Annotated[str | None, typer.Option(help="The attenuation equation.")]
 StationTerms = Annotated[str | None, typer.Option(help="A learned set: NAME, NAME@VERSION or none.")]
 Grid = Annotated[str | None, typer.Option(help="Use this site grid alone.")]
 DefaultAvs30 = Annotated[float | None, typer.Option(help="AVS30 in m/s beyond every grid (400).")]
+Earthquake = Annotated[str | None, typer.Option(help="The id of the earthquake to map, among several.")]
+Timezone = Annotated[str | None, typer.Option(help="For a time that has none: JST, +09:00, Asia/Tokyo.")]
+Encoding = Annotated[str | None, typer.Option(help="Of files that are not Unicode, such as cp1251.")]
+Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet that holds the stations.")]
 MoreOptions = Annotated[str | None, typer.Option("--options", help="Any request options, as a JSON object.")]
 
 

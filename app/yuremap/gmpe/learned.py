@@ -22,9 +22,9 @@ def learned_equation(terms: TermSet) -> Equation | None:
 
     def level(measure: str, source: Source, places: Places) -> Floats:
         fit = fitted[measure]
-        log_a = Coefficients(fit.a, fit.b + fit.to_base, fit.c1, fit.k).log_amplitude(
-            source.mj, places.distance
-        )
+        # Small events say little of c1, so the curve is not followed nearer than any record.
+        distance = np.maximum(places.distance, fit.min_distance_km)
+        log_a = Coefficients(fit.a, fit.b + fit.to_base, fit.c1, fit.k).log_amplitude(source.mj, distance)
         return (
             BASE_INTENSITY_AT_UNIT_PGV + BASE_INTENSITY_PER_LOG_PGV * log_a
             if measure == "intensity"

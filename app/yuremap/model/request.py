@@ -98,7 +98,7 @@ def _problem(error: Mapping[str, Any], where: str) -> Problem:
     path = where + "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
     message = {
         "missing": "is required",
-        "extra_forbidden": f"is not an option; the options are {', '.join(Options.model_fields)}",
+        "extra_forbidden": f"is not one of {', '.join(Options.model_fields)}, or an option for reading files",
         "tuple_type": "must be a list",
         "model_type": "must be an object",
     }.get(error["type"], error["msg"].removeprefix("Value error, "))

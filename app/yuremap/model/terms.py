@@ -48,6 +48,7 @@ class Regression(_Stored):
     site_terms: list[float | None]
     magnitude_range: tuple[float, float]
     max_depth_km: float
+    min_distance_km: float
     max_distance_km: float
 
 

@@ -1,5 +1,6 @@
 """Users' text, made safe and short enough to quote in a message."""
 
+import unicodedata
 from collections.abc import Sequence
 
 
@@ -7,7 +8,7 @@ def printable(text: str) -> str:
     """The text with control characters and lone surrogates written as escapes."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() or c == "\u3000" else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)
 
 
 def quoted(value: object, limit: int = 60) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.frame import KM_PER_DEGREE, Frame
 from yuremap.model.lattice import Lattice
+from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.request import Bounds, Request
 from yuremap.shaking.fitted import Shaking
@@ -75,7 +76,8 @@ def _strongly_shaken(shaking: Shaking) -> np.ndarray:
     network, trend = shaking.network, shaking.trend
     expected = trend.surface("intensity", network.places)
     strong = np.zeros(len(expected), dtype=bool)
-    for measure in network.measures:
+    # One period of a spectrum can be strong where the shaking is not.
+    for measure in [name for name in network.measures if not MEASURES[name].period] or network.measures:
         excess = network.levels(measure) - trend.surface(measure, network.places)
         strong |= expected + excess * (1 if measure == "intensity" else 2) >= _STRONG
     strong &= network.places.distance < 2 * _MARGINS_KM[-1]

@@ -78,6 +78,7 @@ def regress(measure: str, archive: Archive, separation: Separation, reference: i
         site_terms=[term if count else None for term, count in zip(relative, stage.counts, strict=True)],
         magnitude_range=(round(magnitudes.min(), 1), round(magnitudes.max(), 1)),
         max_depth_km=np.ceil(max(archive.events[index].depth_km for index in events)),
+        min_distance_km=np.floor(records.distance.min()),
         max_distance_km=np.ceil(records.distance.max()),
     )
     return RegressionFit(regression, records.distance, residuals, magnitudes, event_terms)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
-from scipy.special import log_ndtr
 
 from yuremap.kriging.covariance import Exponentials
+from yuremap.kriging.intervals import truncated_moments
 from yuremap.kriging.likelihood import fit_covariance
 from yuremap.kriging.system import System
 from yuremap.model.arrays import Floats, Integers, Mask
@@ -49,17 +49,17 @@ def separate(measure: str, archive: Archive, allow_for_cut: bool = True) -> Sepa
     is_cut = allow_for_cut and measure == "intensity" and records.level.min() >= _CUT
     features = np.array(corrections(records.distance, records.log_avs30))
     nearby = _neighbour_means(records, archive)
-    terms, excess, sigma = np.zeros(size), np.zeros(len(records.level)), 0.7 * unit
+    terms, sigma = np.zeros(size), 0.7 * unit
+    excess: Floats = np.zeros(len(records.level))
     kept = np.ones(len(records.level), dtype=bool)
+    narrowing: Floats = np.ones(len(kept))
     for _ in range(_ROUNDS):
         own = terms[records.station]
         event_part = _fit_events(records.event, features, records.residual - excess - own, kept)
         # An event's path and radiation are shared by neighbours, and are no part of a station's character.
         event_part += nearby @ ((records.residual - excess - own - event_part) * kept)
         if is_cut:
-            margin = (records.level - records.residual + event_part + own - _CUT) / sigma
-            excess = sigma * np.exp(-0.5 * np.maximum(margin, -1) ** 2 - log_ndtr(np.maximum(margin, -1)))
-            excess /= np.sqrt(2 * np.pi)
+            excess, narrowing = _cut_effects(records.level - records.residual + event_part + own, sigma)
         residuals = records.residual - excess - event_part
         kept = np.abs(residuals - own) < _GROSS * unit
         means, counts = station_means(records.station[kept], residuals[kept], size)
@@ -69,9 +69,17 @@ def separate(measure: str, archive: Archive, allow_for_cut: bool = True) -> Sepa
         terms = means * counts / (counts + 1)
         scatter = (residuals - means[records.station])[kept]
         # Ten records' worth of the usual scatter steadies a small archive.
-        freedom = kept.sum() - np.count_nonzero(counts) + 10
+        freedom = (narrowing * (1 - 1 / np.maximum(counts, 1)[records.station]))[kept].sum() + 10
         sigma = float(np.sqrt((scatter @ scatter + 10 * (0.7 * unit) ** 2) / freedom))
     return Separation(residuals, excess, kept, sigma)
+
+
+def _cut_effects(expected: Floats, sigma: float) -> tuple[Floats, Floats]:
+    """How far the cut lifts the mean of the records that pass it, and the share of their variance left."""
+    # Far below the cut, one record says too little to be trusted with a large correction.
+    centre, variance = np.maximum(expected, _CUT - 2 * sigma), np.full(len(expected), sigma**2)
+    mean, left = truncated_moments(centre, variance, np.full(len(centre), _CUT), centre + 20 * sigma)
+    return mean - centre, left / variance
 
 
 def _fit_events(events: Integers, features: Floats, values: Floats, kept: Mask) -> Floats:
