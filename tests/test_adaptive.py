@@ -146,7 +146,9 @@ def test_a_class_is_an_interval(name):
     assert min(site["intensity_sigma"] for site in results) > 0.03
 
 
-@pytest.mark.parametrize(("factor", "words"), [(100, "times"), (0.01, "1/"), (1e-6, "dead sensor")])
+@pytest.mark.parametrize(
+    ("factor", "words"), [(100, "times"), (0.01, "1/"), (1e-6, "dead sensor"), (1e-312, "1/10^312")]
+)
 def test_a_gross_error_is_rejected_unless_it_is_forced_in(factor, words):
     stations = only(clustered_stations(40), "pgv")
     weakest = min(stations, key=lambda entry: entry["pgv"])

@@ -37,7 +37,6 @@ def map_command(
     grids_dir: flags.GridsDir = None,
 ) -> None:
     """Map an earthquake to a GeoTIFF."""
-    from yuremap import workflow
     from yuremap.formats.assemble import read_request
     from yuremap.settings import load_settings
 
@@ -60,22 +59,30 @@ def map_command(
     )
     settings = load_settings(grids_dir)
     request = read_request(inputs, options, settings)
-    make_and_announce(request, settings, output, png)
-    if report is not None:
-        text = json.dumps(workflow.estimate(request, settings), ensure_ascii=False, indent=1)
-        report.write_text(text, encoding="utf-8")
-        typer.echo(str(report))
+    make_and_announce(request, settings, output, png, report)
 
 
-def make_and_announce(request: "Request", settings: "Settings", output: Path, png: Path | None) -> None:
+def make_and_announce(
+    request: "Request", settings: "Settings", output: Path, png: Path | None, report: Path | None = None
+) -> None:
     """Write the map under a progress bar. Only file names go to standard output."""
     from yuremap import workflow
+    from yuremap.products.geotiff import write_geotiff
+    from yuremap.shaking.sites import estimates
 
-    with _progress_bar(output.name) as progress:
-        summary = workflow.write_map(request, output, settings, progress)
+    with (
+        _progress_bar(output.name) as progress,
+        workflow.open_map(request, settings, progress) as shaking_map,
+    ):
+        summary = write_geotiff(shaking_map, output)
+        if report is not None:
+            text = json.dumps(estimates(shaking_map.shaking), ensure_ascii=False, indent=1)
+            report.write_text(text, encoding="utf-8")
     flags.warn(summary["warnings"])
     used, rejected = summary["stations_used"], summary["stations_rejected"]
     typer.echo(f"{output} (stations: {used:,} used, {rejected:,} rejected)")
+    if report is not None:
+        typer.echo(str(report))
     if png is not None:
         from yuremap.products.preview import write_preview
 

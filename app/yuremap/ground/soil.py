@@ -14,8 +14,9 @@ from yuremap.model.grid import UNCOVERED, WATER, Grids
 OWN = -3
 COAST_REACH_KM = 3.0
 STATION_REACH_KM = 3.0
-_SEARCH_RADII_KM = np.geomspace(0.02, COAST_REACH_KM, 28)
-_SEARCH_BEARINGS = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+# Where to look for land, nearest first: rings of 32 steps, each as km east + i km north.
+_SEARCH_STEPS_KM = np.outer(np.geomspace(0.02, COAST_REACH_KM, 28), 1j ** (np.arange(32) / 8)).ravel()
+_SEARCH_BATCH = 500
 
 
 def _station_weight(distance_km: Floats) -> Floats:
@@ -61,14 +62,15 @@ class Soil:
         sampled, origin = self.grids.sample(lon, lat)
         origin[np.isfinite(own)] = OWN
         avs30, moved_km = np.where(origin == OWN, own, sampled), np.zeros(len(lon))
-        for radius in _SEARCH_RADII_KM:
-            wet = np.flatnonzero(origin == WATER)
-            if not wet.size:
-                break
-            values, origins = self._ring(lon[wet], lat[wet], radius)
-            bearing, landed = (origins >= 0).argmax(axis=1), (origins >= 0).any(axis=1)
-            ashore, found = wet[landed], (landed, bearing[landed])
-            avs30[ashore], origin[ashore], moved_km[ashore] = values[found], origins[found], radius
+        all_wet = np.flatnonzero(origin == WATER)
+        for wet in (
+            all_wet[start : start + _SEARCH_BATCH] for start in range(0, len(all_wet), _SEARCH_BATCH)
+        ):
+            values, origins = self._around(lon[wet], lat[wet])
+            nearest, landed = (origins >= 0).argmax(axis=1), (origins >= 0).any(axis=1)
+            ashore, found = wet[landed], (landed, nearest[landed])
+            avs30[ashore], origin[ashore] = values[found], origins[found]
+            moved_km[ashore] = np.abs(_SEARCH_STEPS_KM[nearest[landed]])
         uncovered = origin == UNCOVERED
         avs30[uncovered] = self._blend_points(x[uncovered], y[uncovered])
         return PointSoil(avs30, origin, moved_km)
@@ -78,10 +80,10 @@ class Soil:
             return f"grid {self.grids.infos[origin].name}"
         return {OWN: "own", WATER: "water", UNCOVERED: "default"}[origin]
 
-    def _ring(self, lon: Floats, lat: Floats, radius_km: float) -> tuple[Floats, Integers]:
-        degrees = radius_km / KM_PER_DEGREE
-        east = np.outer(degrees / np.maximum(np.cos(np.radians(lat)), 0.01), np.sin(_SEARCH_BEARINGS))
-        return self.grids.sample(lon[:, None] + east, lat[:, None] + degrees * np.cos(_SEARCH_BEARINGS))
+    def _around(self, lon: Floats, lat: Floats) -> tuple[Floats, Integers]:
+        degrees = _SEARCH_STEPS_KM / KM_PER_DEGREE
+        east = np.outer(1 / np.maximum(np.cos(np.radians(lat)), 0.01), degrees.real)
+        return self.grids.sample(lon[:, None] + east, lat[:, None] + degrees.imag)
 
     def _blend_points(self, x: Floats, y: Floats) -> Floats:
         known = self.soundings

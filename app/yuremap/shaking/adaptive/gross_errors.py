@@ -59,7 +59,8 @@ def _outliers(evidence: Evidence) -> dict[int, float]:
 def _finding(measure: str, log_ratio: float) -> str:
     if not MEASURES[measure].logarithmic:
         return f"{abs(log_ratio) * per_log_pgv(measure):.1f} {'above' if log_ratio > 0 else 'below'}"
-    return f"{10**log_ratio:,.0f} times" if log_ratio > 0 else f"1/{10**-log_ratio:,.0f} of"
+    factor = f"{10 ** abs(log_ratio):,.0f}" if abs(log_ratio) < 9 else f"10^{abs(log_ratio):.0f}"
+    return f"{factor} times" if log_ratio > 0 else f"1/{factor} of"
 
 
 def common_error_warnings(prior: Prior, network: Network) -> list[str]:
