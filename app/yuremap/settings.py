@@ -1,12 +1,40 @@
 """The operator's settings, from YUREMAP_* environment variables."""
 
+import base64
 from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
 
-from pydantic import Field, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.fields import Latitude, Longitude
+from yuremap.model.measures import INTENSITY_CLASSES
+from yuremap.model.request import Options
+from yuremap.model.station import parse_class
 from yuremap.model.text import quoted
+
+
+def _split(given: object) -> object:
+    return given.replace(",", " ").split() if isinstance(given, str) else given
+
+
+def _url_of(*schemes: str) -> AfterValidator:
+    def check(url: str) -> str:
+        parts = urlsplit(url)
+        needs_host = parts.scheme in ("http", "https", "s3")
+        if parts.scheme not in schemes or (needs_host and (not parts.hostname or parts.port == 0)):
+            raise ValueError(f"must be a URL that starts with {' or '.join(f'{s}://' for s in schemes)}")
+        return url
+
+    return AfterValidator(check)
+
+
+_COMMAS = BeforeValidator(_split)
+_HttpUrl = Annotated[str, _url_of("http", "https")]
+_DatabaseUrl = Annotated[str, _url_of("postgresql", "postgresql+psycopg", "postgres", "sqlite")]
+_Region = tuple[Longitude, Latitude, Longitude, Latitude]
 
 
 class Settings(BaseSettings):
@@ -21,6 +49,67 @@ class Settings(BaseSettings):
     max_running: int = Field(4, ge=1)
     max_waiting: int = Field(32, ge=0)
 
+    # A field with repr=False may hold a secret, and no message quotes it.
+    database_url: _DatabaseUrl | None = Field(None, repr=False)
+    files_url: Annotated[str, _url_of("s3")] | None = None
+    broker_url: Annotated[str, _url_of("redis", "rediss")] | None = Field(None, repr=False)
+    retention_days: float | None = Field(None, gt=0)
+    job_threads: int = Field(2, ge=0)
+    job_lease_s: float = Field(20, ge=1)
+    max_queued: int = Field(1000, ge=1)
+    max_streams: int = Field(500, ge=0)
+
+    api_keys: Annotated[tuple[str, ...], NoDecode, _COMMAS] = Field((), repr=False)
+    protect_reads: bool = False
+    cors_origins: Annotated[tuple[str, ...], NoDecode, _COMMAS] = ()
+    public_url: _HttpUrl | None = None
+    log_format: Literal["json", "text"] = "json"
+
+    webhook_urls: Annotated[tuple[_HttpUrl, ...], NoDecode, _COMMAS] = Field((), repr=False)
+    webhook_secret: str | None = Field(None, repr=False)
+    webhook_drills: bool = False
+
+    trigger_magnitude: float = Field(4.0, ge=0, le=10)
+    trigger_intensity: Annotated[str, BeforeValidator(parse_class)] = "3"
+    trigger_region: Annotated[_Region | None, NoDecode, _COMMAS] = None
+    trigger_options: Options = Options()
+    jma_feed_url: _HttpUrl | None = None
+    usgs_feed_url: _HttpUrl | None = None
+    poll_interval_s: float = Field(60, gt=0, le=600)
+
+    @field_validator("protect_reads")
+    @classmethod
+    def _has_keys(cls, protect: bool, info: ValidationInfo) -> bool:
+        if protect and not info.data.get("api_keys"):
+            raise ValueError("needs YUREMAP_API_KEYS")
+        return protect
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _can_sign(cls, secret: str | None, info: ValidationInfo) -> str | None:
+        if secret is None and not info.data.get("webhook_urls"):
+            return None
+        try:
+            encoded = (secret or "").removeprefix("whsec_").rstrip("=")
+            size = len(base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True))
+        except ValueError:
+            size = 0
+        if size < 24:
+            raise ValueError("webhooks need a secret: whsec_ and then 24 or more random bytes in base64")
+        return secret
+
+    @field_validator("trigger_region")
+    @classmethod
+    def _has_area(cls, region: _Region | None) -> _Region | None:
+        if region is not None and (region[1] >= region[3] or region[0] == region[2]):
+            raise ValueError("the order is west, south, east, north")
+        return region
+
+    @property
+    def trigger_level(self) -> float:
+        """The instrumental intensity at which the class `trigger_intensity` starts."""
+        return INTENSITY_CLASSES[self.trigger_intensity][0]
+
     def check_counts(self, stations: int, sites: int) -> None:
         limits = (("stations", stations, self.max_stations), ("sites", sites, self.max_sites))
         for name, count, limit in limits:
@@ -33,9 +122,13 @@ def load_settings(grids_dir: Path | None = None) -> Settings:
     try:
         settings = Settings() if grids_dir is None else Settings(grids_dir=grids_dir)
     except ValidationError as error:
-        problems = (
-            Problem(f"YUREMAP_{str(item['loc'][0]).upper()}", item["msg"], quoted(item["input"]))
-            for item in error.errors()
-        )
+        problems = []
+        for item in error.errors():
+            name = str(item["loc"][0])
+            shown = quoted(item["input"]) if Settings.model_fields[name].repr else None
+            message = item["msg"].removeprefix("Value error, ")
+            problems.append(Problem(f"YUREMAP_{name.upper()}", message, shown))
         raise InputError(*problems) from None
+    except SettingsError:
+        raise InputError(Problem("YUREMAP_TRIGGER_OPTIONS", "must be a JSON object of options")) from None
     return settings

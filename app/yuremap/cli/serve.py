@@ -1,5 +1,7 @@
-"""`yuremap serve`."""
+"""`yuremap serve` and `yuremap worker`."""
 
+import signal
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -13,12 +15,28 @@ commands = typer.Typer()
 def serve_command(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
+    allow_no_key: Annotated[
+        bool, typer.Option("--allow-no-key", help="Listen beyond loopback with no API key.")
+    ] = False,
     grids_dir: flags.GridsDir = None,
 ) -> None:
-    """Run the HTTP service. Its API is described at /docs."""
-    import uvicorn
-
-    from yuremap.service.app import create_app
+    """Run the HTTP service. Its API is described at /docs, and its data is in YUREMAP_DATA_DIR."""
+    from yuremap.service.server import serve
     from yuremap.settings import load_settings
 
-    uvicorn.run(create_app(load_settings(grids_dir)), host=host, port=port)
+    serve(load_settings(grids_dir), host, port, allow_no_key)
+
+
+@commands.command("worker")
+def worker_command(grids_dir: flags.GridsDir = None) -> None:
+    """Make the maps of stored events, for a service with the same settings."""
+    from yuremap.service.background import Background
+    from yuremap.service.logs import configure_logs
+    from yuremap.settings import load_settings
+
+    settings = load_settings(grids_dir)
+    configure_logs(settings.log_format)
+    background = Background(settings)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        background.work()

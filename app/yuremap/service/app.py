@@ -1,18 +1,28 @@
 """Puts the service together."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from typing import Any
 
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 from pydantic.json_schema import models_json_schema
 
 from yuremap import __version__
 from yuremap.model.request import Request
+from yuremap.service.access import Access
+from yuremap.service.background import Background
 from yuremap.service.body_limit import BodyLimit
+from yuremap.service.events.routes import change_routes, view_routes
 from yuremap.service.grids import grid_routes
 from yuremap.service.maps import map_routes
+from yuremap.service.metrics import Metrics, Observed
+from yuremap.service.notifications.stream import stream_routes
+from yuremap.service.operations import operation_routes
 from yuremap.service.problems import ProblemDocument, answer_errors_with_problems
+from yuremap.service.products import product_routes
 from yuremap.service.workers import Workers
 from yuremap.settings import Settings
 
@@ -21,35 +31,61 @@ _DESCRIPTION = """Maps of earthquake shaking, from an event and its station reco
 PGV and SI are in cm/s, PGA in gal, AVS30 in m/s, positions in WGS 84 degrees, and depth in km downward.
 `intensity` is JMA instrumental intensity. A sigma is in log10 units, or in intensity units for intensity.
 """
+_WRITERS, _WAITING_WRITERS = 4, 256
 
 
 def create_app(settings: Settings) -> FastAPI:
+    background = Background(settings)
+    store, metrics = background.store, Metrics(background.store)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with background.running({}):
+            yield
+
     app: FastAPI = FastAPIOffline(
         title="Yuremap",
         version=__version__,
         description=_DESCRIPTION,
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None},
+        lifespan=lifespan,
     )
+    app.state.background = background
+    # The last to be added is the first to see a request.
     app.add_middleware(BodyLimit, max_bytes=settings.max_bytes)
+    app.add_middleware(Access, settings=settings)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=["*"],
+        )
+    app.add_middleware(Observed, metrics=metrics)
     answer_errors_with_problems(app)
-    app.include_router(map_routes(settings, Workers(settings.max_running, settings.max_waiting)))
+    workers = Workers(settings.max_running, settings.max_waiting)
+    # Writes have threads of their own, so that long maps never keep an observation out.
+    writers = Workers(_WRITERS, _WAITING_WRITERS)
+    app.include_router(map_routes(settings, workers))
+    app.include_router(change_routes(store, writers))
+    app.include_router(view_routes(store))
+    app.include_router(product_routes(store, workers))
+    app.include_router(stream_routes(store, background.stopping))
     app.include_router(grid_routes(settings))
-
-    @app.get("/healthz", tags=["operations"], summary="Whether the process is alive")
-    async def health() -> dict[str, str]:
-        return {"status": "ok"}
+    app.include_router(operation_routes(background, metrics))
 
     @app.get("/", include_in_schema=False)
     async def home() -> RedirectResponse:
         return RedirectResponse("docs")
 
-    _describe_unreferenced_models(app)
+    _complete_openapi(app, settings)
     return app
 
 
-def _describe_unreferenced_models(app: FastAPI) -> None:
-    """Add the schemas that routes name by `$ref` alone, which FastAPI cannot find for itself."""
+def _complete_openapi(app: FastAPI, settings: Settings) -> None:
+    """Add what FastAPI cannot find for itself: the API key, and schemas that are named by `$ref` alone."""
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:
@@ -59,6 +95,9 @@ def _describe_unreferenced_models(app: FastAPI) -> None:
             ref_template="#/components/schemas/{model}",
         )
         document["components"]["schemas"].update(schemas["$defs"])
+        if settings.api_keys:
+            document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+            document["security"] = [{"key": []}]
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]

@@ -58,6 +58,11 @@ def map_routes(settings: Settings, workers: Workers) -> APIRouter:
     return router
 
 
+def file_stem(event_id: str | None) -> str:
+    """The id as part of a download's name."""
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", event_id or "").strip("-") or "map"
+
+
 def _stop_if_abandoned(http: HttpRequest) -> Progress:
     checked = time.monotonic()
 
@@ -87,10 +92,9 @@ def _map_response(upload: Upload, settings: Settings, progress: Progress) -> Res
             while chunk := file.read(2**20):
                 yield chunk
 
-    name = re.sub(r"[^A-Za-z0-9_-]+", "-", request.event.id or "").strip("-") or "map"
     headers = {
         "Content-Length": str(path.stat().st_size),
-        "Content-Disposition": f'attachment; filename="{name}.tif"',
+        "Content-Disposition": f'attachment; filename="{file_stem(request.event.id)}.tif"',
         "Yuremap-Warnings": str(len(summary["warnings"])),
         "Yuremap-Stations-Used": str(summary["stations_used"]),
         "Yuremap-Stations-Rejected": str(summary["stations_rejected"]),

@@ -13,8 +13,17 @@ from starlette.exceptions import HTTPException
 
 from yuremap.model.errors import GridError, InputError, LimitError, Problem
 from yuremap.model.text import printable, quoted
+from yuremap.service.errors import ConflictError, GoneError, NotFoundError, QueueFullError, UnavailableError
 
 MEDIA_TYPE = "application/problem+json"
+_STATUSES: dict[type[Exception], int] = {
+    NotFoundError: 404,
+    ConflictError: 409,
+    GoneError: 410,
+    QueueFullError: 429,
+    UnavailableError: 503,
+}
+_TRY_AGAIN = {"Retry-After": "5"}
 
 
 class FieldProblem(BaseModel):
@@ -66,14 +75,16 @@ async def _as_problem(request: Request, error: Exception) -> JSONResponse:
         return problem_response(413 if isinstance(error, LimitError) else 422, str(error), error.problems)
     if isinstance(error, HTTPException):
         return problem_response(error.status_code, str(error.detail), headers=error.headers)
+    if (status := _STATUSES.get(type(error))) is not None:
+        return problem_response(status, str(error), headers=_TRY_AGAIN if status in (429, 503) else None)
     if isinstance(error, GridError):
         return problem_response(503, f"The service cannot use its site grids: {error}")
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return problem_response(503, "The service's disk is full.")
+        return problem_response(503, "The service's disk is full.", headers=_TRY_AGAIN)
     return problem_response(500, "The service failed unexpectedly. Its log has the cause.")
 
 
 def answer_errors_with_problems(app: FastAPI) -> None:
     # The handler for Exception also lets the server log the traceback.
-    for kind in (InputError, RequestValidationError, HTTPException, GridError, Exception):
+    for kind in (InputError, RequestValidationError, HTTPException, GridError, *_STATUSES, Exception):
         app.add_exception_handler(kind, _as_problem)

@@ -1,0 +1,1 @@
+"""Stored events: what they are made of, how they change, and how they are shown."""

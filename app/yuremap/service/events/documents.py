@@ -1,0 +1,68 @@
+"""The shapes of the event routes' answers, for the OpenAPI document."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from yuremap.service.schemas import StationReport
+
+_EventStatus = Literal["active", "cancelled"]
+
+
+class Accepted(BaseModel):
+    version: int
+    changed: bool = Field(description="False when the request repeats what is stored")
+    remarks: list[str]
+    links: dict[str, str]
+
+
+class VersionBrief(BaseModel):
+    version: int
+    status: Literal["queued", "running", "done", "failed", "superseded"]
+    cause: str
+    reason: str | None = Field(description="Why it failed, or why it is waiting to be tried again")
+    created: str
+    finished: str | None
+    event: dict[str, Any]
+    scenario: bool = Field(description="The map rests on no observation")
+    stations_used: int | None = None
+    stations_rejected: int | None = None
+    links: dict[str, str]
+
+
+class VersionDocument(VersionBrief):
+    event_id: str
+    event_status: _EventStatus
+    drill: bool
+    newest_version: int
+    options: dict[str, Any]
+    settings: dict[str, Any]
+    reports: list[dict[str, Any]]
+    warnings: list[str]
+    software: str | None
+    summary: dict[str, Any] | None = Field(description="What the GeoTIFF's tags hold")
+    stations: list[StationReport] = Field(description="Empty until the version is done")
+
+
+class EventBrief(BaseModel):
+    id: str
+    status: _EventStatus
+    cancelled_by: Literal["operator", "agency"] | None
+    drill: bool = Field(description="A drill, or a synthetic event")
+    scenario: bool
+    event: dict[str, Any]
+    created: str
+    updated: str
+    newest: VersionBrief
+    latest: VersionBrief | None = Field(description="The newest version that is done")
+    links: dict[str, str]
+
+
+class EventDocument(EventBrief):
+    versions: list[VersionBrief]
+
+
+class EventPage(BaseModel):
+    events: list[EventBrief]
+    total: int
+    links: dict[str, str]

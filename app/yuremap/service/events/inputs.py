@@ -1,0 +1,72 @@
+"""A version's inputs: the agencies' reports and the operator's edits, joined into one request."""
+
+import hashlib
+import json
+
+from yuremap.gmpe import find_equation
+from yuremap.grids.folder import open_grids
+from yuremap.model.request import Options, Request, parse
+from yuremap.model.source import resolve_source
+from yuremap.model.text import listing
+from yuremap.products.geotiff import check_crs
+from yuremap.service.events.edits import Edits, merge_stations
+from yuremap.service.events.reports import Reported
+from yuremap.settings import Settings
+from yuremap.shaking.extent import requested_lattice
+from yuremap.shaking.report import Json
+from yuremap.shaking.screening import screen
+
+_FORMAT = 1
+_HYPOCENTRE = ("lat", "lon", "depth_km", "mw", "mj")
+
+
+def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings) -> Json:
+    """The inputs to store. Every option is spelled out, so that no later default can change the map."""
+    event = _without_nulls(reported.event | edits.event | {"id": event_id})
+    if reported.event.get("drill"):
+        event["drill"] = True
+    stations = [_without_nulls(station) for station in merge_stations(reported.stations, edits.stations)]
+    for station in stations:
+        if station.get("id") in edits.decisions:
+            station["use"] = edits.decisions[station["id"]]
+    notes = [*reported.notes, *edits.notes]
+    if changed := [name for name in _HYPOCENTRE if name in edits.event and reported.event]:
+        notes.append(f"The operator set {', '.join(changed)}, in place of what the agencies report.")
+    if unmatched := sorted(edits.decisions.keys() - {station.get("id") for station in stations}):
+        notes.append(f"The operator set use for stations that have not reported: {listing(unmatched)}.")
+    defaults = settings.trigger_options.model_dump(exclude_unset=True) if reported.sources else {}
+    options = parse(Options, defaults | edits.options, "options").model_dump(mode="json")
+    options["gmpe"] = find_equation(options["gmpe"]).name
+    return {
+        "format": _FORMAT,
+        "request": {"event": event, "stations": stations, "options": options, "notes": notes},
+        "settings": {"max_cells": settings.max_cells},
+        "reports": reported.sources,
+    }
+
+
+def _without_nulls(fields: Json) -> Json:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def digest(inputs: Json) -> str:
+    """Equal for inputs that give the same map, whatever the order of their stations."""
+    request = inputs["request"]
+    stations = sorted(json.dumps(station, sort_keys=True) for station in request["stations"])
+    return hashlib.sha256(json.dumps(request | {"stations": stations}, sort_keys=True).encode()).hexdigest()
+
+
+def stored_request(inputs: Json) -> Request:
+    return parse(Request, inputs["request"])
+
+
+def check(inputs: Json, settings: Settings) -> None:
+    """Refuse now, while the sender is listening, what would certainly fail later."""
+    settings.check_counts(len(inputs["request"]["stations"]), 0)
+    request = stored_request(inputs)
+    requested_lattice(request, settings.max_cells)
+    check_crs(request.options.crs, request.event)
+    screen(request.stations, resolve_source(request.event, []).frame, [])
+    if request.options.grid is not None:
+        with open_grids(settings.grids_dir, request.options.grid, []):
+            pass

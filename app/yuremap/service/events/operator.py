@@ -1,0 +1,149 @@
+"""The operator's requests, as changes to the stored edits."""
+
+from dataclasses import replace
+from typing import Any
+
+from yuremap.formats.assemble import read_request
+from yuremap.formats.document import Document
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.event import Event
+from yuremap.model.request import Options, parse
+from yuremap.model.station import Station
+from yuremap.model.text import counted, listing
+from yuremap.service.events.changes import Edit
+from yuremap.service.events.edits import Edits, differences, merge_stations, plain, station_key
+from yuremap.service.events.reports import Reported
+from yuremap.service.uploads import Upload
+from yuremap.settings import Settings
+from yuremap.shaking.report import Json
+
+
+def replacement(upload: Upload, event_id: str, settings: Settings, remarks: list[str]) -> Edit:
+    """PUT. What the sender should know about it is added to `remarks`."""
+    request = upload.to_request(settings)
+    event, stations = plain(request.event), [plain(station) for station in request.stations]
+    if event.pop("id", event_id) != event_id:
+        remarks.append(f"The event is stored as {event_id}, not under its own id {request.event.id}.")
+    if request.sites:
+        remarks.append("Sites are not stored with an event, and were ignored.")
+    body = _own_json(upload)
+    keeps_stations = not stations and not (isinstance(body, dict) and body.get("stations") == [])
+
+    def edit(edits: Edits, reported: Reported) -> Edits:
+        own = edits.stations if keeps_stations else _beyond(stations, reported.stations)
+        if lost := {*map(station_key, edits.stations)} - {*map(station_key, own + stations)}:
+            remarks.append(f"This replaced the stations, and left out {counted(len(lost), 'earlier one')}.")
+        decided = {station.get("id") for station in stations if "use" in station}
+        return Edits(
+            event=_with_magnitude(differences(event, reported.event), event, reported),
+            stations=own,
+            decisions={name: use for name, use in edits.decisions.items() if name not in decided},
+            options=request.options.model_dump(mode="json", exclude_unset=True),
+            notes=list(request.notes),
+        )
+
+    return edit
+
+
+def _beyond(stations: list[Json], reported: list[Json]) -> list[Json]:
+    """The stations, less whatever merely repeats a report."""
+    known = {station["id"]: station for station in reported if "id" in station}
+    own = []
+    for station in stations:
+        if station.get("id") not in known:
+            own.append(station)
+        elif changed := differences(station, known[station["id"]]):
+            own.append({"id": station["id"]} | changed)
+    return own
+
+
+def _with_magnitude(changed: Json, given: Json, reported: Reported) -> Json:
+    """An agency's Mw would outrank the operator's Mj, so it is set aside."""
+    own_mj = reported.event and changed.get("mj") is not None and given.get("mw") is None
+    return changed | {"mw": None} if own_mj else changed
+
+
+def amendment(document: Document) -> Edit:
+    """PATCH: set some fields of the event or the options. Null takes the operator's value away."""
+    body = document.json()
+    if not isinstance(body, dict) or not body or body.keys() - {"event", "options"}:
+        raise InputError(Problem(document.name, 'must be like {"event": {"fault": [...]}, "options": {...}}'))
+    for section, model in (("event", Event), ("options", Options)):
+        if not isinstance(body.setdefault(section, {}), dict):
+            raise InputError(Problem(section, "must be an object"))
+        known = [name for name in model.model_fields if name != "id"]
+        if unknown := [name[:40] for name in body[section] if name not in known]:
+            raise InputError(Problem(section, f"has no {listing(unknown)}; it takes {', '.join(known)}"))
+
+    def edit(edits: Edits, reported: Reported) -> Edits:
+        own = _patched(edits.event, body["event"])
+        whole = plain(parse(Event, reported.event | own, "event"))
+        own = {name: whole.get(name) for name in own if name != "mw" or name in whole}
+        options = parse(Options, _patched(edits.options, body["options"]), "options")
+        return replace(
+            edits,
+            event=_with_magnitude(own, own, reported),
+            options=options.model_dump(mode="json", exclude_unset=True),
+        )
+
+    return edit
+
+
+def _patched(fields: Json, patch: Json) -> Json:
+    return {name: value for name, value in (fields | patch).items() if value is not None}
+
+
+def observations(upload: Upload, event: Json, settings: Settings, remarks: list[str]) -> Edit:
+    """Merge stations by id. `event` is the stored one, which the readers of files need beside them."""
+    if upload.options is not None:
+        raise InputError(Problem("options", "observations take only stations; PATCH the event's options"))
+    body, notes = _own_json(upload), []
+    if isinstance(body, dict) and body.keys() == {"stations"} and isinstance(body["stations"], list):
+        settings.check_counts(len(body["stations"]), 0)
+        updates = [_update(given) for given in body["stations"]]
+    elif isinstance(body, dict) and body.keys() & {"event", "options", "sites", "fault"}:
+        raise InputError(Problem("the request body", 'observations are {"stations": [...]} and nothing else'))
+    else:
+        request = read_request([{"event": event}, *upload.documents], {}, settings)
+        if not request.stations:
+            raise InputError(Problem("stations", "none were found in the request"))
+        updates, notes = [plain(station) for station in request.stations], list(request.notes)
+        remarks += notes
+
+    def edit(edits: Edits, reported: Reported) -> Edits:
+        decisions, changes = dict(edits.decisions), []
+        stated = {station.get("id") for station in edits.stations if station.get("use") is not None}
+        for update in updates:
+            if "id" not in update or "use" not in update:
+                changes.append(update)
+                continue
+            decisions[update["id"]] = update["use"]
+            rest = {name: value for name, value in update.items() if name != "use"}
+            if update["id"] in stated:
+                rest["use"] = None
+            if len(rest) > 1:
+                changes.append(rest)
+        return replace(
+            edits,
+            stations=merge_stations(edits.stations, changes),
+            decisions={name: use for name, use in decisions.items() if use is not None},
+            notes=list(dict.fromkeys([*edits.notes, *notes])),
+        )
+
+    return edit
+
+
+def _update(given: object) -> Json:
+    """A station's fields, with None for each that was given as null."""
+    fields = given if isinstance(given, dict) else {}
+    nulls = [name for name in Station.model_fields if name in fields and fields[name] is None]
+    removed = dict.fromkeys(name for name in nulls if name not in ("id", "problems"))
+    return removed | plain(parse(Station, given, "stations"))
+
+
+def _own_json(upload: Upload) -> Any:
+    """The body, if it is one JSON document. Only there can null or an empty list be told from silence."""
+    try:
+        return upload.documents[0].json() if len(upload.documents) == 1 else None
+    except InputError:
+        return None

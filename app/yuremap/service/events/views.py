@@ -1,0 +1,127 @@
+"""Events and versions as the API shows them."""
+
+from datetime import UTC, datetime
+from typing import Any
+from urllib.parse import quote
+
+from sqlalchemy import ColumnElement, Connection, Row, and_, func, select
+
+from yuremap.model.text import quoted
+from yuremap.service.errors import NotFoundError
+from yuremap.service.store.tables import events, versions
+from yuremap.settings import Settings
+from yuremap.shaking.report import Json
+
+# Without the columns that hold every station.
+_EVENTS = select(*(column for column in events.c if column.name != "edits"))
+_VERSIONS = select(*(column for column in versions.c if column.name not in ("inputs", "result")))
+
+
+def is_version(event_id: str, number: int) -> ColumnElement[bool]:
+    return and_(versions.c.event_id == event_id, versions.c.number == number)
+
+
+def find_event(db: Connection, event_id: str) -> Row[Any] | None:
+    return db.execute(_EVENTS.where(events.c.id == event_id)).first()
+
+
+def event_row(db: Connection, event_id: str) -> Row[Any]:
+    if (row := find_event(db, event_id)) is None:
+        raise NotFoundError(f"There is no event {quoted(event_id)}.")
+    return row
+
+
+def version_row(db: Connection, event: Row[Any], version: int | str) -> Row[Any]:
+    """`latest` is the newest finished version or, until there is one, the newest."""
+    number = (event.latest or event.newest) if version == "latest" else int(version)
+    if (row := db.execute(_VERSIONS.where(is_version(event.id, number))).first()) is None:
+        raise NotFoundError(f"The event has no version {number}. Its newest is {event.newest}.")
+    return row
+
+
+def timestamp(seconds: float | None) -> str | None:
+    if seconds is None:
+        return None
+    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def link(settings: Settings, event_id: str, *parts: object) -> str:
+    path = "/".join([quote(event_id, safe=""), *map(str, parts)])
+    return f"{(settings.public_url or '').rstrip('/')}/v1/events/{path}"
+
+
+def version_brief(settings: Settings, row: Row[Any]) -> Json:
+    links = {"self": link(settings, row.event_id, "versions", row.number)}
+    if row.status == "done":
+        links["map.tif"] = f"{links['self']}/map.tif"
+    return {
+        "version": row.number,
+        "status": row.status,
+        "cause": row.cause,
+        "reason": row.reason,
+        "created": timestamp(row.created_at),
+        "finished": timestamp(row.finished_at),
+        **row.brief,
+        "links": links,
+    }
+
+
+def event_brief(db: Connection, settings: Settings, row: Row[Any]) -> Json:
+    newest = version_brief(settings, version_row(db, row, row.newest))
+    latest = version_brief(settings, version_row(db, row, row.latest)) if row.latest else None
+    return {
+        "id": row.id,
+        "status": "cancelled" if row.cancelled_by else "active",
+        "cancelled_by": row.cancelled_by,
+        "drill": row.drill,
+        "scenario": (latest or newest)["scenario"],
+        "event": newest["event"],
+        "created": timestamp(row.created_at),
+        "updated": timestamp(row.updated_at),
+        "newest": newest,
+        "latest": latest,
+        "links": {"self": link(settings, row.id), "latest": link(settings, row.id, "versions", "latest")},
+    }
+
+
+def event_page(db: Connection, settings: Settings, limit: int, offset: int, drill: bool | None) -> Json:
+    chosen = _EVENTS if drill is None else _EVENTS.where(events.c.drill == drill)
+    total = db.execute(select(func.count()).select_from(chosen.subquery())).scalar_one()
+    rows = db.execute(chosen.order_by(events.c.time.desc(), events.c.id).limit(limit).offset(offset)).all()
+    links = {}
+    if offset + limit < total:
+        query = f"limit={limit}&offset={offset + limit}" + (
+            "" if drill is None else f"&drill={drill}".lower()
+        )
+        links["next"] = f"{link(settings, '').rstrip('/')}?{query}"
+    return {"events": [event_brief(db, settings, row) for row in rows], "total": total, "links": links}
+
+
+def event_document(db: Connection, settings: Settings, event_id: str) -> Json:
+    brief = event_brief(db, settings, event_row(db, event_id))
+    rows = db.execute(_VERSIONS.where(versions.c.event_id == event_id).order_by(versions.c.number))
+    return brief | {"versions": [version_brief(settings, row) for row in rows]}
+
+
+def version_document(db: Connection, settings: Settings, event_id: str, version: str) -> Json:
+    event = event_row(db, event_id)
+    row = version_row(db, event, version)
+    query = select(versions.c.inputs, versions.c.result).where(is_version(event_id, row.number))
+    inputs, result = db.execute(query).one()
+    result = result or {"summary": None, "stations": [], "software": None}
+    warnings = result["summary"]["warnings"] if result["summary"] else inputs["request"]["notes"]
+    if event.cancelled_by:
+        warnings = [f"CANCELLED: the {event.cancelled_by} has withdrawn this event.", *warnings]
+    return version_brief(settings, row) | {
+        "event_id": event_id,
+        "event_status": "cancelled" if event.cancelled_by else "active",
+        "drill": row.brief["event"]["drill"] or row.brief["event"]["synthetic"],
+        "newest_version": event.newest,
+        "options": inputs["request"]["options"],
+        "settings": inputs["settings"],
+        "reports": inputs["reports"],
+        "warnings": warnings,
+        "software": result["software"],
+        "summary": result["summary"],
+        "stations": result["stations"],
+    }

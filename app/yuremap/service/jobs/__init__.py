@@ -1,0 +1,1 @@
+"""Making versions' maps, in this process or on Celery workers."""

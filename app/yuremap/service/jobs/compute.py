@@ -1,0 +1,107 @@
+"""Runs one job: makes its map, or says why it could not."""
+
+import errno
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from yuremap import __version__, workflow
+from yuremap.model.errors import InputError, YuremapError
+from yuremap.model.text import printable
+from yuremap.products.geotiff import write_geotiff
+from yuremap.service.errors import UnavailableError
+from yuremap.service.events.inputs import stored_request
+from yuremap.service.jobs import queue
+from yuremap.service.jobs.queue import Job
+from yuremap.service.kept import MAP
+from yuremap.service.store import Store
+from yuremap.service.store.database import DISK_FULL
+from yuremap.service.store.files import StoredFile, keep_file
+from yuremap.shaking.mapping import Progress
+from yuremap.shaking.report import Json, station_reports
+
+_RETRY_DELAYS_S = (1.0, 4.0)
+_OUTAGE_RETRY_S = 5.0
+_LONGEST_OUTAGE_S = 24 * 3600
+_BYTES_PER_VALUE = 8
+_log = logging.getLogger(__name__)
+
+
+class _AbandonedError(Exception):
+    """The process is stopping, or the job is no longer wanted."""
+
+
+def run_next(store: Store, stopping: threading.Event) -> bool:
+    """Run the most urgent job. False if there is none."""
+    if stopping.is_set() or (job := queue.claim(store)) is None:
+        return False
+    started, about = time.monotonic(), {"event": job.event_id, "version": job.number}
+    _log.info("map started", extra=about)
+    try:
+        with _heartbeat(store, job, stopping) as progress:
+            stored, result = _make_map(store, job, progress)
+            published = queue.finish(store, job, stored, result)
+    except _AbandonedError:
+        queue.give_back(store, job, "Its worker was shut down.", 0, at_fault=False)
+    except Exception as error:
+        _log.warning("map not made", extra=about, exc_info=error)
+        _handle_failure(store, job, error)
+    else:
+        if published:
+            _log.info("map done", extra=about | {"seconds": round(time.monotonic() - started, 3)})
+        else:
+            store.files.remove(stored.folder)
+    store.announce()
+    return True
+
+
+def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, Json]:
+    request, settings = stored_request(job.inputs), store.settings.model_copy(update=job.inputs["settings"])
+    with store.scratch.workspace() as folder, workflow.open_map(request, settings, progress) as shaking_map:
+        # GDAL may only log a write that fails, so the room is made sure of before it and after.
+        values = shaking_map.lattice.cells * len(shaking_map.shaking.bands)
+        store.scratch.require_room(values * _BYTES_PER_VALUE)
+        try:
+            summary = write_geotiff(shaking_map, folder / MAP)
+        finally:
+            store.scratch.require_room()
+        stations = station_reports(shaking_map.shaking)
+        stored = keep_file(store.files, job.folder, job.number, folder / MAP)
+    return stored, {"summary": summary, "stations": stations, "software": f"yuremap {__version__}"}
+
+
+def _handle_failure(store: Store, job: Job, error: Exception) -> None:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        error = UnavailableError(DISK_FULL)
+    text = str(error) if isinstance(error, YuremapError) else f"{type(error).__name__}: {error}"
+    reason = printable(text)[:2000]
+    if isinstance(error, UnavailableError) and time.time() < job.created_at + _LONGEST_OUTAGE_S:
+        queue.give_back(store, job, reason, _OUTAGE_RETRY_S, at_fault=False)
+    elif isinstance(error, InputError) or job.failures >= len(_RETRY_DELAYS_S):
+        queue.give_back(store, job, reason, None)
+    else:
+        queue.give_back(store, job, reason, _RETRY_DELAYS_S[job.failures])
+
+
+@contextmanager
+def _heartbeat(store: Store, job: Job, stopping: threading.Event) -> Iterator[Progress]:
+    """Renews the lease, and gives a progress callback that abandons a map which nobody will take."""
+    ended, lost = threading.Event(), threading.Event()
+
+    def beat() -> None:
+        while not ended.wait(store.settings.job_lease_s / 4):
+            with suppress(UnavailableError):
+                if not queue.renew(store, job):
+                    lost.set()
+
+    def progress(done: int, total: int) -> None:
+        if lost.is_set() or stopping.is_set():
+            raise _AbandonedError
+
+    threading.Thread(target=beat, name="heartbeat", daemon=True).start()
+    try:
+        yield progress
+    finally:
+        ended.set()

@@ -1,0 +1,1 @@
+"""Telling others: one log of notices, read by server-sent events and by webhooks."""

@@ -1,0 +1,37 @@
+"""Runs the service as a process."""
+
+import ipaddress
+import socket
+from types import FrameType
+
+import uvicorn
+
+from yuremap.model.errors import InputError, Problem
+from yuremap.service.app import create_app
+from yuremap.service.logs import configure_logs
+from yuremap.settings import Settings
+
+
+def serve(settings: Settings, host: str, port: int, allow_no_key: bool) -> None:
+    if not (settings.api_keys or allow_no_key or _is_loopback(host)):
+        advice = "is open to other machines: set YUREMAP_API_KEYS, or pass --allow-no-key"
+        raise InputError(Problem("--host", advice, host))
+    configure_logs(settings.log_format)
+    app = create_app(settings)
+
+    class Server(uvicorn.Server):
+        def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+            # Streams never end by themselves, and uvicorn waits for them.
+            app.state.background.stopping.set()
+            super().handle_exit(sig, frame)
+
+    config = uvicorn.Config(app, host, port, log_config=None, access_log=False, timeout_graceful_shutdown=20)
+    Server(config).run()
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        found = socket.getaddrinfo(host, None)
+    except (OSError, UnicodeError):
+        return False
+    return all(ipaddress.ip_address(address[0]).is_loopback for *_, address in found)

@@ -1,0 +1,35 @@
+"""Everything that the service keeps: a database of events and work, and the products' files."""
+
+from collections.abc import Callable
+
+from yuremap.service.store.database import Database
+from yuremap.service.store.files import Files, Folder
+from yuremap.service.store.scratch import Scratch
+from yuremap.settings import Settings
+
+
+class Store:
+    """One process's handle. Nothing is opened until it is used, so a process can start in an outage."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        folder = settings.data_dir.absolute()
+        self.database = Database(settings.database_url, folder / "yuremap.sqlite")
+        self.scratch = Scratch(folder / "scratch")
+        self.files: Files
+        if settings.files_url is None:
+            self.files = Folder(folder / "products")
+        else:
+            from yuremap.service.store.bucket import Bucket
+
+            self.files = Bucket(settings.files_url, self.scratch)
+        self.listeners: list[Callable[[], None]] = []
+
+    def announce(self) -> None:
+        """Tell this process's background loops that there may be work, sooner than they would look."""
+        for listener in self.listeners:
+            listener()
+
+    def close(self) -> None:
+        self.database.close()
+        self.scratch.close()
