@@ -18,4 +18,5 @@ WORKDIR /home/yuremap
 EXPOSE 8000
 HEALTHCHECK --interval=30s --timeout=5s --start-period=15s \
     CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
+# It refuses to start without YUREMAP_API_KEYS, unless --allow-no-key is added.
 CMD ["yuremap", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -48,6 +48,7 @@ class Settings(BaseSettings):
     max_bytes: int = Field(64 * 2**20, ge=1)
     max_running: int = Field(4, ge=1)
     max_waiting: int = Field(32, ge=0)
+    station_terms: str | None = None
 
     # A field with repr=False may hold a secret, and no message quotes it.
     database_url: _DatabaseUrl | None = Field(None, repr=False)

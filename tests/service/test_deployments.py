@@ -1,4 +1,4 @@
-"""The same requests to one process on SQLite, and to two APIs and two Celery workers that share nothing else."""
+"""The same requests to one process on SQLite, and to two APIs and two Celery workers."""
 
 import json
 import signal

@@ -69,6 +69,17 @@ def test_observations_merge_field_by_field(start):
     ]
 
 
+def test_a_table_of_ids_and_values_updates_stored_stations(start):
+    service = start()
+    service.put("/v1/events/e", json=body([A]))
+    table = {"stations": ("more.csv", "id,pga,pgv\nA,300,\nB,100,12\n")}
+    assert (
+        "no station register" in service.post("/v1/events/e/observations", files=table).json()["remarks"][-1]
+    )
+    observe(service, B)
+    assert stored(service, "e")["stations"] == [A | {"pga": 300}, B | {"pga": 100}]
+
+
 def test_a_decision_on_a_station_survives_new_values_until_it_is_taken_back(start):
     service = start()
     service.put("/v1/events/e", json=body([A, B]))
@@ -99,7 +110,7 @@ def test_bad_input_is_refused_at_once_and_changes_nothing(start):
         (service.put("/v1/events/e", json=body(gmpe="other")), 422, "gmpe"),
         (service.put("/v1/events/e", json=body(grid="absent")), 422, "grid"),
         (service.put("/v1/events/e", json=body(bbox=[130, 30, 140, 40], resolution_m=50)), 413, "cells"),
-        (service.put("/v1/events/e", json=body([station(lat=135, lon=35, pgv=1)])), 422, "lat"),
+        (service.put("/v1/events/e", json=body([station(lat=-35, lon=-35, pgv=1)])), 422, "signs"),
         (service.put("/v1/events/a%00b", json=body()), 422, "printable"),
         (service.patch("/v1/events/e", json={"event": {"mw": None}}), 422, "magnitude"),
         (service.patch("/v1/events/e", json={"event": {"magnitude": 7}}), 422, "mw"),
@@ -116,9 +127,7 @@ def test_bad_input_is_refused_at_once_and_changes_nothing(start):
 
 def test_odd_stations_are_stored_and_rejected_one_by_one(service):
     service.put("/v1/events/e", json=body([A]))
-    odd = (
-        '{"stations": [7, {"id": "N\\u0000", "lat": 35, "lon": 135, "pgv": "x", "x": [Infinity, "\\ud800"]}]}'
-    )
+    odd = '{"stations": [7, {"id": "N\\u0000", "lat": 35, "lon": 135, "pgv": "x", "x": [NaN, "\\ud800"]}]}'
     assert [service.post("/v1/events/e/observations", content=odd).json()["version"] for _ in "12"] == [2, 2]
     service.work()
     reports = service.get("/v1/events/e/versions/2").json()["stations"]

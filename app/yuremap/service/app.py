@@ -19,6 +19,7 @@ from yuremap.service.events.routes import change_routes, view_routes
 from yuremap.service.grids import grid_routes
 from yuremap.service.maps import map_routes
 from yuremap.service.metrics import Metrics, Observed
+from yuremap.service.models import model_routes
 from yuremap.service.notifications.stream import stream_routes
 from yuremap.service.operations import operation_routes
 from yuremap.service.problems import ProblemDocument, answer_errors_with_problems
@@ -74,6 +75,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(product_routes(store, workers))
     app.include_router(stream_routes(store, background.stopping))
     app.include_router(grid_routes(settings))
+    app.include_router(model_routes(settings))
     app.include_router(operation_routes(background, metrics))
 
     @app.get("/", include_in_schema=False)

@@ -77,6 +77,9 @@ def _updated(station: Json, update: Json) -> Json:
     stated = {*update, *update.get("problems", ())} - {"id"}
     if stated & _INTENSITY:
         stated |= _INTENSITY
+    if update.get("lat") is not None and station.get("lat") is None:
+        # It was rejected as a whole for want of a position, which it now has.
+        stated.add("station")
     fields = {name: value for name, value in station.items() if name not in stated} | update
     problems = {name: why for name, why in station.get("problems", {}).items() if name not in stated}
     problems |= update.get("problems", {})

@@ -2,19 +2,21 @@
 
 import hashlib
 import json
+from contextlib import suppress
 
-from yuremap.gmpe import find_equation
 from yuremap.grids.folder import open_grids
+from yuremap.model.errors import InputError
 from yuremap.model.request import Options, Request, parse
 from yuremap.model.source import resolve_source
 from yuremap.model.text import listing
-from yuremap.products.geotiff import check_crs
+from yuremap.products.reprojection import check_crs
 from yuremap.service.events.edits import Edits, merge_stations
 from yuremap.service.events.reports import Reported
 from yuremap.settings import Settings
 from yuremap.shaking.extent import requested_lattice
 from yuremap.shaking.report import Json
 from yuremap.shaking.screening import screen
+from yuremap.term_sets import NO_TERMS, TermSets
 
 _FORMAT = 1
 _HYPOCENTRE = ("lat", "lon", "depth_km", "mw", "mj")
@@ -35,14 +37,32 @@ def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings)
     if unmatched := sorted(edits.decisions.keys() - {station.get("id") for station in stations}):
         notes.append(f"The operator set use for stations that have not reported: {listing(unmatched)}.")
     defaults = settings.trigger_options.model_dump(exclude_unset=True) if reported.sources else {}
-    options = parse(Options, defaults | edits.options, "options").model_dump(mode="json")
-    options["gmpe"] = find_equation(options["gmpe"]).name
+    options = parse(Options, defaults | edits.options, "options")
     return {
         "format": _FORMAT,
-        "request": {"event": event, "stations": stations, "options": options, "notes": notes},
-        "settings": {"max_cells": settings.max_cells},
+        "request": {
+            "event": event,
+            "stations": stations,
+            "options": _pinned(options, settings),
+            "notes": notes,
+        },
+        "settings": settings.model_dump(include={"max_cells", "max_stations", "station_terms"}),
         "reports": reported.sources,
     }
+
+
+def _pinned(options: Options, settings: Settings) -> Json:
+    """A name that cannot be resolved stays as it is, for `check` or the map to report."""
+    sets, pinned = TermSets(settings.data_dir), options.model_dump(mode="json")
+    with suppress(InputError):
+        pinned["gmpe"] = sets.equation(options.gmpe).name
+    label = options.station_terms or settings.station_terms or NO_TERMS
+    if label == NO_TERMS:
+        pinned["station_terms"] = label
+    elif options.method != "sawada2008":
+        with suppress(InputError):
+            pinned["station_terms"] = sets.load(label).label
+    return pinned
 
 
 def _without_nulls(fields: Json) -> Json:
@@ -67,6 +87,10 @@ def check(inputs: Json, settings: Settings) -> None:
     requested_lattice(request, settings.max_cells)
     check_crs(request.options.crs, request.event)
     screen(request.stations, resolve_source(request.event, []).frame, [])
-    if request.options.grid is not None:
-        with open_grids(settings.grids_dir, request.options.grid, []):
+    options, sets = request.options, TermSets(settings.data_dir)
+    sets.equation(options.gmpe)
+    if options.station_terms not in (None, NO_TERMS):
+        sets.load(options.station_terms or "")
+    if options.grid is not None:
+        with open_grids(settings.grids_dir, options.grid, []):
             pass

@@ -3,15 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from yuremap.formats.assemble import read_request
 from yuremap.formats.document import Document
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.request import Options, parse
-from yuremap.model.station import Station
 from yuremap.model.text import counted, listing
 from yuremap.service.events.changes import Edit
-from yuremap.service.events.edits import Edits, differences, merge_stations, plain, station_key
+from yuremap.service.events.edits import Edits, differences, plain, station_key
 from yuremap.service.events.reports import Reported
 from yuremap.service.uploads import Upload
 from yuremap.settings import Settings
@@ -26,7 +24,7 @@ def replacement(upload: Upload, event_id: str, settings: Settings, remarks: list
         remarks.append(f"The event is stored as {event_id}, not under its own id {request.event.id}.")
     if request.sites:
         remarks.append("Sites are not stored with an event, and were ignored.")
-    body = _own_json(upload)
+    body = own_json(upload)
     keeps_stations = not stations and not (isinstance(body, dict) and body.get("stations") == [])
 
     def edit(edits: Edits, reported: Reported) -> Edits:
@@ -93,55 +91,7 @@ def _patched(fields: Json, patch: Json) -> Json:
     return {name: value for name, value in (fields | patch).items() if value is not None}
 
 
-def observations(upload: Upload, event: Json, settings: Settings, remarks: list[str]) -> Edit:
-    """Merge stations by id. `event` is the stored one, which the readers of files need beside them."""
-    if upload.options is not None:
-        raise InputError(Problem("options", "observations take only stations; PATCH the event's options"))
-    body, notes = _own_json(upload), []
-    if isinstance(body, dict) and body.keys() == {"stations"} and isinstance(body["stations"], list):
-        settings.check_counts(len(body["stations"]), 0)
-        updates = [_update(given) for given in body["stations"]]
-    elif isinstance(body, dict) and body.keys() & {"event", "options", "sites", "fault"}:
-        raise InputError(Problem("the request body", 'observations are {"stations": [...]} and nothing else'))
-    else:
-        request = read_request([{"event": event}, *upload.documents], {}, settings)
-        if not request.stations:
-            raise InputError(Problem("stations", "none were found in the request"))
-        updates, notes = [plain(station) for station in request.stations], list(request.notes)
-        remarks += notes
-
-    def edit(edits: Edits, reported: Reported) -> Edits:
-        decisions, changes = dict(edits.decisions), []
-        stated = {station.get("id") for station in edits.stations if station.get("use") is not None}
-        for update in updates:
-            if "id" not in update or "use" not in update:
-                changes.append(update)
-                continue
-            decisions[update["id"]] = update["use"]
-            rest = {name: value for name, value in update.items() if name != "use"}
-            if update["id"] in stated:
-                rest["use"] = None
-            if len(rest) > 1:
-                changes.append(rest)
-        return replace(
-            edits,
-            stations=merge_stations(edits.stations, changes),
-            decisions={name: use for name, use in decisions.items() if use is not None},
-            notes=list(dict.fromkeys([*edits.notes, *notes])),
-        )
-
-    return edit
-
-
-def _update(given: object) -> Json:
-    """A station's fields, with None for each that was given as null."""
-    fields = given if isinstance(given, dict) else {}
-    nulls = [name for name in Station.model_fields if name in fields and fields[name] is None]
-    removed = dict.fromkeys(name for name in nulls if name not in ("id", "problems"))
-    return removed | plain(parse(Station, given, "stations"))
-
-
-def _own_json(upload: Upload) -> Any:
+def own_json(upload: Upload) -> Any:
     """The body, if it is one JSON document. Only there can null or an empty list be told from silence."""
     try:
         return upload.documents[0].json() if len(upload.documents) == 1 else None

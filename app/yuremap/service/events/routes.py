@@ -5,18 +5,17 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 from fastapi import Request as HttpRequest
 from fastapi.responses import JSONResponse, Response
-from sqlalchemy import select
 
 from yuremap.model.errors import InputError, Problem
 from yuremap.service.events import changes, operator, views
 from yuremap.service.events.documents import Accepted, EventDocument, EventPage, VersionDocument
+from yuremap.service.events.observations import observations
 from yuremap.service.events.paths import EventId, VersionName
 from yuremap.service.housekeeping import empty_trash
 from yuremap.service.problems import documented
 from yuremap.service.products import PRODUCTS
 from yuremap.service.schemas import REQUEST_BODY
 from yuremap.service.store import Store
-from yuremap.service.store.tables import versions
 from yuremap.service.uploads import receive_upload
 from yuremap.service.workers import Workers
 
@@ -73,11 +72,8 @@ def change_routes(store: Store, writers: Workers) -> APIRouter:
         upload = await receive_upload(http, settings)
 
         def work() -> Accepted:
-            with store.database.read() as db:
-                newest = views.is_version(id, views.event_row(db, id).newest)
-                event = db.execute(select(versions.c.brief).where(newest)).scalar_one()["event"]
             remarks: list[str] = []
-            edit = operator.observations(upload, event, settings, remarks)
+            edit = observations(upload, settings, remarks)
             return accepted(id, changes.edit_event(store, id, "observations", edit), remarks)
 
         return await writers.run(work)
