@@ -10,7 +10,6 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, Settin
 
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.fields import Latitude, Longitude
-from yuremap.model.measures import INTENSITY_CLASSES
 from yuremap.model.request import Options
 from yuremap.model.station import parse_class
 from yuremap.model.text import quoted
@@ -70,8 +69,8 @@ class Settings(BaseSettings):
     webhook_secret: str | None = Field(None, repr=False)
     webhook_drills: bool = False
 
-    trigger_magnitude: float = Field(4.0, ge=0, le=10)
-    trigger_intensity: Annotated[str, BeforeValidator(parse_class)] = "3"
+    trigger_magnitude: float | None = Field(None, ge=0, le=10)
+    trigger_intensity: Annotated[str, BeforeValidator(parse_class)] | None = None
     trigger_region: Annotated[_Region | None, NoDecode, _COMMAS] = None
     trigger_options: Options = Options()
     jma_feed_url: _HttpUrl | None = None
@@ -105,11 +104,6 @@ class Settings(BaseSettings):
         if region is not None and (region[1] >= region[3] or region[0] == region[2]):
             raise ValueError("the order is west, south, east, north")
         return region
-
-    @property
-    def trigger_level(self) -> float:
-        """The instrumental intensity at which the class `trigger_intensity` starts."""
-        return INTENSITY_CLASSES[self.trigger_intensity][0]
 
     def check_counts(self, stations: int, sites: int) -> None:
         limits = (("stations", stations, self.max_stations), ("sites", sites, self.max_sites))

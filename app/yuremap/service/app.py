@@ -24,6 +24,9 @@ from yuremap.service.notifications.stream import stream_routes
 from yuremap.service.operations import operation_routes
 from yuremap.service.problems import ProblemDocument, answer_errors_with_problems
 from yuremap.service.products import product_routes
+from yuremap.service.triggers.feeds import feeds
+from yuremap.service.triggers.poller import Poller
+from yuremap.service.triggers.routes import trigger_routes
 from yuremap.service.workers import Workers
 from yuremap.settings import Settings
 
@@ -38,10 +41,11 @@ _WRITERS, _WAITING_WRITERS = 4, 256
 def create_app(settings: Settings) -> FastAPI:
     background = Background(settings)
     store, metrics = background.store, Metrics(background.store)
+    polling = {f"feed {feed.name}": Poller(store, feed, background.stopping).step for feed in feeds(settings)}
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with background.running({}):
+        with background.running(polling):
             yield
 
     app: FastAPI = FastAPIOffline(
@@ -71,6 +75,7 @@ def create_app(settings: Settings) -> FastAPI:
     writers = Workers(_WRITERS, _WAITING_WRITERS)
     app.include_router(map_routes(settings, workers))
     app.include_router(change_routes(store, writers))
+    app.include_router(trigger_routes(store, writers))
     app.include_router(view_routes(store))
     app.include_router(product_routes(store, workers))
     app.include_router(stream_routes(store, background.stopping))

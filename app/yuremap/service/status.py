@@ -7,6 +7,7 @@ from sqlalchemy import Connection, func, select
 from yuremap.service.notifications.notices import endpoint_name
 from yuremap.service.store import Store
 from yuremap.service.store.tables import deliveries, versions
+from yuremap.service.triggers.poller import feed_status
 from yuremap.shaking.report import Json
 
 _STATUSES = ("queued", "running", "done", "failed", "superseded")
@@ -15,7 +16,7 @@ _STATUSES = ("queued", "running", "done", "failed", "superseded")
 def store_status(store: Store) -> Json:
     with store.database.read() as db:
         webhooks = {name: _webhook(db, name) for name in map(endpoint_name, store.settings.webhook_urls)}
-        return {"jobs": _jobs(db), "webhooks": webhooks, "feeds": {}}
+        return {"jobs": _jobs(db), "webhooks": webhooks, "feeds": feed_status(db, store.settings)}
 
 
 def _jobs(db: Connection) -> Json:

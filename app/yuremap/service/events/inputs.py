@@ -37,7 +37,7 @@ def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings)
     if unmatched := sorted(edits.decisions.keys() - {station.get("id") for station in stations}):
         notes.append(f"The operator set use for stations that have not reported: {listing(unmatched)}.")
     defaults = settings.trigger_options.model_dump(exclude_unset=True) if reported.sources else {}
-    options = parse(Options, defaults | edits.options, "options")
+    options = parse(Options, defaults | reported.options | edits.options, "options")
     return {
         "format": _FORMAT,
         "request": {

@@ -1,0 +1,1 @@
+"""Agencies' reports, pushed or polled, become events."""

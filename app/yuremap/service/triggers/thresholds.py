@@ -1,0 +1,25 @@
+"""Which earthquakes get an event. Once one has, every later report on it counts."""
+
+from yuremap.model.measures import INTENSITY_CLASSES
+from yuremap.service.events.reports import Report, combine
+from yuremap.settings import Settings
+
+
+def why_not_mapped(found: list[Report], settings: Settings) -> str | None:
+    if not (event := combine(found).event):
+        return "no report that stands has a hypocentre and a magnitude"
+    if settings.trigger_region is not None:
+        west, south, east, north = settings.trigger_region
+        span = (east - west) % 360 or 360
+        if not (south <= event["lat"] <= north and (event["lon"] - west) % 360 <= span):
+            return "the epicentre is outside YUREMAP_TRIGGER_REGION"
+    reached = {}
+    if (magnitude := settings.trigger_magnitude) is not None:
+        reached[f"magnitude {magnitude:g}"] = max(event.get("mw", 0), event.get("mj", 0)) >= magnitude
+    if (name := settings.trigger_intensity) is not None:
+        levels = [report.max_intensity for report in found if not report.withdrawn]
+        start = INTENSITY_CLASSES[name][0]
+        reached[f"intensity {name}"] = any(level is not None and level >= start for level in levels)
+    return (
+        f"it is not known to reach {' or '.join(reached)}" if reached and not any(reached.values()) else None
+    )
