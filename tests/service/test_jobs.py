@@ -1,5 +1,7 @@
 import shutil
+import sqlite3
 import time
+from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
@@ -162,3 +164,23 @@ def test_a_damaged_file_is_not_served(start):
     (path,) = (service.store.settings.data_dir / "products").rglob("map.tif")
     path.write_bytes(path.read_bytes()[:-1])
     assert service.get("/v1/events/e/versions/1/map.tif").status_code == 503
+
+
+def test_a_backup_of_a_running_service_restores_its_maps_and_its_waiting_work(start, tmp_path):
+    service, backup = start(), tmp_path / "backup"
+    service.put("/v1/events/e", json=body())
+    service.work()
+    service.put("/v1/events/e", json=body([station(pgv=9)]))
+    backup.mkdir()
+    with (
+        closing(sqlite3.connect(service.store.database.path)) as live,
+        closing(sqlite3.connect(backup / "yuremap.sqlite")) as copy,
+    ):
+        live.backup(copy)
+    shutil.copytree(service.store.settings.data_dir / "products", backup / "products")
+    restored, url = start(data_dir=backup), "/v1/events/e/versions/1/map.tif"
+    restored.work()
+    assert (statuses(restored, "e"), restored.get(url).content) == (
+        ["done", "done"],
+        service.get(url).content,
+    )

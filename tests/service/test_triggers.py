@@ -138,7 +138,12 @@ def test_a_request_body_is_a_trigger_and_other_things_are_refused(start):
 def test_every_real_report_is_taken(start, real_data, monkeypatch):
     monkeypatch.delenv("YUREMAP_TRIGGER_OPTIONS")
     service, folder = start(), real_data / "formats"
-    others = ["usgs-detail.geojson", "quakeml.xml", "shakemap-northridge/event.xml", "p2pquake-2024-noto.json"]
+    others = [
+        "usgs-detail.geojson",
+        "quakeml.xml",
+        "shakemap-northridge/event.xml",
+        "p2pquake-2024-noto.json",
+    ]
     for path in [*sorted(folder.glob("jma-xml/*")), *(folder / name for name in others)]:
         answer = service.post("/v1/triggers", content=path.read_bytes()).json()
         assert all(receipt["event_id"] or receipt["reason"] for receipt in answer["reports"][-1:]), path.name
