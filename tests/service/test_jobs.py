@@ -1,3 +1,4 @@
+import json
 import shutil
 import sqlite3
 import time
@@ -9,7 +10,14 @@ from sqlalchemy import event
 
 from service.rig import administer, notices, statuses, until
 from synthetic import body, station
+from yuremap.formats.document import Document
+from yuremap.service.events.changes import edit_event
+from yuremap.service.events.operator import replacement
+from yuremap.service.housekeeping import recover
 from yuremap.service.jobs import compute, queue
+from yuremap.service.store import Store
+from yuremap.service.uploads import Upload
+from yuremap.settings import Settings
 
 
 @pytest.fixture
@@ -93,6 +101,22 @@ def test_a_worker_that_lost_its_job_publishes_nothing(start, monkeypatch, skip_a
     service.work()
     assert "version.done" not in [notice["type"] for notice in notices(service)]
     assert not list(service.store.settings.data_dir.rglob("*.tif"))
+
+
+def test_a_dead_process_gives_up_its_job_at_once_even_if_the_first_recovery_fails(monkeypatch):
+    dead, store = Store(Settings()), Store(Settings())
+    request = Upload([Document("body", json.dumps(body()).encode())])
+    edit_event(dead, "e", "put", replacement(request, "e", dead.settings, []), create=True)
+    queue.claim(dead)
+    recover(store)
+    assert queue.claim(store) is None
+    dead.scratch._held.close()
+    with monkeypatch.context() as patch:
+        patch.setattr(store.database, "write", None)
+        with pytest.raises(TypeError):
+            recover(store)
+    recover(store)
+    assert queue.claim(store).number == 1
 
 
 def test_an_event_is_mapped_by_one_worker_at_a_time(service):

@@ -40,12 +40,15 @@ def keep_house(store: Store) -> float:
 def recover(store: Store) -> None:
     """End the leases of dead processes on this machine, so that a restart need not wait them out."""
     for folder in store.scratch.abandoned():
-        # Its files go first, since they may be what has filled the disk.
-        shutil.rmtree(folder, ignore_errors=True)
+        # Its working files go first, since they may be what has filled the disk.
+        for workspace in folder.glob("*/"):
+            shutil.rmtree(workspace, ignore_errors=True)
         with store.database.write() as db:
             theirs = versions.c.status == "running", versions.c.owner == folder.name
             db.execute(update(versions).where(*theirs).values(due_at=0))
             db.execute(delete(leases).where(leases.c.owner == folder.name))
+        # The folder goes last: it is the only evidence, should this process die here too.
+        shutil.rmtree(folder, ignore_errors=True)
         store.announce()
 
 
