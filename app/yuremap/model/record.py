@@ -1,0 +1,85 @@
+"""Waveforms: one channel as a file holds it, a station's three together, and what was measured on them."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from yuremap.model.arrays import Floats
+
+HORIZONTALS = ("NS", "EW")
+DIRECTIONS = (*HORIZONTALS, "UD")
+RATES_HZ = (20.0, 2000.0)
+MAX_SAMPLES = 10_000_000
+
+
+@dataclass(frozen=True)
+class HeaderEvent:
+    """The earthquake that a record's header names."""
+
+    time: datetime
+    lat: float
+    lon: float
+    depth_km: float
+    mj: float
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """Channels with equal sensors are one record. `take` tells apart the records of one station."""
+
+    id: str
+    take: str = ""
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    event: HeaderEvent | None = None
+    borehole: bool = False
+
+
+@dataclass(frozen=True)
+class Channel:
+    """An unbroken run of one component's samples."""
+
+    sensor: Sensor
+    direction: str
+    rate: float
+    # Seconds since 1970.
+    start: float
+    samples: Floats
+    # Why the samples are not known to be in gal. That does not matter to H/V.
+    uncalibrated: str | None = None
+    # The network's own name for it, under which StationXML calibrates it.
+    code: str | None = None
+    stated_count: int | None = None
+    stated_peak: float | None = None
+
+
+@dataclass(frozen=True)
+class Record:
+    """Components on one time axis, with NaN in gaps. One can end before the others."""
+
+    sensor: Sensor
+    rate: float
+    components: dict[str, Floats]
+    # What the headers promise, by direction: the count of samples and the peak.
+    stated: dict[str, tuple[int | None, float | None]] = field(default_factory=dict)
+    uncalibrated: str | None = None
+    # Why it cannot be used at all.
+    problem: str | None = None
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A record's row. `station` is request JSON; `indices` are the measures that are not mapped."""
+
+    station: dict[str, Any]
+    event: HeaderEvent | None = None
+    indices: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        label = self.station.get("id", "A station")
+        problems = self.station.get("problems", {})
+        lost = [f"{'rejected' if key == 'station' else f'no {key}'}: {why}" for key, why in problems.items()]
+        return [f"{label}: {text}." for text in (*lost, *self.notes)]

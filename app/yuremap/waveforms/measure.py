@@ -1,0 +1,92 @@
+"""From a record to its station's values."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from yuremap.model.arrays import Floats
+from yuremap.model.measures import MEASURES
+from yuremap.model.record import DIRECTIONS, HORIZONTALS, HeaderEvent, Measured, Record
+from yuremap.waveforms.motion import jma_intensity, peak_velocity, power_and_duration
+from yuremap.waveforms.quality import inspect
+from yuremap.waveforms.response import fatigue_index, spectral_acceleration, spectrum_intensity
+from yuremap.waveforms.rock import rock_factor
+
+
+def measure_records(
+    records: Sequence[Record],
+    progress: Callable[[int, int], None] | None = None,
+    rock: tuple[float, float] | None = None,
+) -> list[Measured]:
+    """A row for each station and earthquake. Of several records, the strongest usable one stands."""
+    rows: dict[tuple[str, HeaderEvent | None], list[Measured]] = {}
+    for done, record in enumerate(records, 1):
+        rows.setdefault((record.sensor.id, record.sensor.event), []).append(measure(record, rock))
+        if progress is not None:
+            progress(done, len(records))
+    return [_strongest(takes) for takes in rows.values()]
+
+
+def _strongest(takes: list[Measured]) -> Measured:
+    best = max(takes, key=lambda take: take.station.get("pgv", 0))
+    if len(takes) == 1:
+        return best
+    lost = [why for take in takes if take is not best for why in take.station["problems"].values()]
+    note = f"it has {len(takes)} records, and the strongest usable one was taken"
+    return replace(best, notes=(*best.notes, note, *(f"in another record, {why}" for why in lost)))
+
+
+def measure(record: Record, rock: tuple[float, float] | None = None) -> Measured:
+    """The record's row. `rock` is the S-wave velocity under it, and the one to correct it to."""
+    sensor, notes = record.sensor, list[str]()
+    problems = screen_record(record, notes)
+    given = {"id": sensor.id, "name": sensor.name, "lat": sensor.lat, "lon": sensor.lon, "problems": problems}
+    station: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    if "station" in problems:
+        return Measured(station, sensor.event)
+    gal = acceleration(record, HORIZONTALS if problems else DIRECTIONS)
+    if rock is not None:
+        gal, station["avs30"] = gal * rock_factor(*rock), rock[1]
+        notes.append(f"corrected from rock of {rock[0]:g} m/s to {rock[1]:g} m/s")
+    values, indices = measure_motion(gal, record.rate)
+    return Measured(station | values, sensor.event, indices, tuple(notes))
+
+
+def screen_record(record: Record, notes: list[str]) -> dict[str, str]:
+    """A station's `problems`. A bad vertical costs only the intensity."""
+    if reason := record.problem or record.uncalibrated:
+        return {"station": reason}
+    faults = {name: f"{name} {fault}" for name in DIRECTIONS if (fault := inspect(record, name, notes))}
+    if not faults:
+        return {}
+    return {"intensity" if faults.keys() == {"UD"} else "station": "; ".join(faults.values())}
+
+
+def acceleration(record: Record, directions: Sequence[str] = DIRECTIONS) -> Floats:
+    """A row for each component, less its mean. One that ends early is at rest from then on."""
+    gal = np.zeros((len(directions), max(len(record.components[name]) for name in directions)))
+    for row, name in zip(gal, directions, strict=True):
+        samples = record.components[name]
+        row[: len(samples)] = samples - samples.mean(dtype=float)
+    return gal
+
+
+def measure_motion(gal: Floats, rate: float) -> tuple[dict[str, float], dict[str, float]]:
+    """The mapped measures and the other indices, of two horizontal rows and perhaps a vertical."""
+    horizontal = gal[:2]
+    values = {
+        "pga": float(np.abs(horizontal).max()),
+        "pgv": peak_velocity(horizontal, rate),
+        "si": max(spectrum_intensity(row, rate) for row in horizontal),
+    }
+    if len(gal) == len(DIRECTIONS):
+        values["intensity"] = jma_intensity(gal, rate)
+    for name, kind in MEASURES.items():
+        # The record holds nothing of periods below four samples that could be trusted.
+        if kind.period is not None and kind.period * rate >= 4:
+            values[name] = spectral_acceleration(horizontal, rate, kind.period)
+    power, duration = max(power_and_duration(row, rate) for row in horizontal)
+    fatigue = max(fatigue_index(row, rate) for row in horizontal)
+    return values, {"total_power": power, "t90": duration, "fsiv": fatigue}
