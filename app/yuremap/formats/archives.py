@@ -64,10 +64,13 @@ def unpack(archive: Document, allowance: Allowance, depth: int = 1) -> list[Docu
     except _DAMAGE as error:
         message = f"is a damaged or encrypted archive ({printable(str(error))[:100]})"
         raise InputError(Problem(archive.name, message)) from None
+    # A tar.gz is one archive.
+    is_wrapper = archive.content.startswith(b"\x1f\x8b") and members[0].content[257:262] == b"ustar"
+    inner = depth if is_wrapper and not members[0].content.startswith(b"\x1f\x8b") else depth + 1
     return [
         file
         for member in members
-        for file in (unpack(member, allowance, depth + 1) if is_archive(member.content) else [member])
+        for file in (unpack(member, allowance, inner) if is_archive(member.content) else [member])
     ]
 
 

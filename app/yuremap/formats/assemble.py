@@ -10,6 +10,7 @@ from yuremap.formats.inputs import Input, read_inputs
 from yuremap.formats.merge import merge_stations
 from yuremap.formats.reading import Reading, split_options
 from yuremap.formats.register import place, positioned
+from yuremap.formats.waveforms.earthquakes import Recorded
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.request import Request, parse
@@ -30,9 +31,9 @@ def read_request(inputs: Iterable[Input], options: Mapping[str, Any], settings: 
     if reading != first:
         named = read_inputs(inputs, reading, settings)
     notes = [note for _, part in named for note in part.notes]
-    event, reported = _event(named, reading, notes)
+    event, observed = _event_and_records(named, reading, settings, notes)
     event = _with_fault(event, named, notes)
-    files = [("the agency's report", reported), *((name, part.stations) for name, part in named)]
+    files = [*observed, *((name, part.stations) for name, part in named)]
     sites = [site for _, part in named for site in part.sites]
     if (count := sum(len(stations) for _, stations in files)) > settings.max_stations * _MOST_REPEATS:
         settings.check_counts(count, len(sites))
@@ -43,6 +44,30 @@ def read_request(inputs: Iterable[Input], options: Mapping[str, Any], settings: 
     settings.check_counts(len(stations), len(sites))
     body = {"event": event, "stations": stations, "sites": sites, "options": options}
     return parse(Request, body | {"notes": list(dict.fromkeys(notes))})
+
+
+def _event_and_records(
+    named: _Named, reading: Reading, settings: Settings, notes: list[str]
+) -> tuple[dict[str, Any], list[tuple[str, list[Any]]]]:
+    """The event, and its stations from agencies and from records. Any other event outranks a header's."""
+    recorded = Recorded.of(named, reading, settings, notes)
+    reports = [bulletin for _, part in named for bulletin in part.bulletins]
+    if recorded.bulletins and not any(b.event for b in reports) and all(p.event is None for _, p in named):
+        if reports:
+            notes.append("The agencies' reports give no earthquake to map, and were left out.")
+        event, stations = recorded.select(reading.earthquake, None, notes)
+        assert event is not None
+        return event, stations
+    wanted = reading.earthquake if any(reading.earthquake in b.ids for b in recorded.bulletins) else None
+    if wanted is not None and not any(wanted in bulletin.ids for bulletin in reports):
+        reading = reading.model_copy(update={"earthquake": None})
+    event, reported = _event(named, reading, notes)
+    own = _time_and_place(event) if recorded.bulletins else None
+    return event, [("the agency's report", reported), *recorded.select(wanted, own, notes)[1]]
+
+
+def _time_and_place(event: Any) -> dict[str, Any]:
+    return parse(Event, event, "event").model_dump(mode="json", include={"lat", "lon", "time"})
 
 
 def _event(named: _Named, reading: Reading, notes: list[str]) -> tuple[dict[str, Any], list[Any]]:
@@ -57,12 +82,7 @@ def _event(named: _Named, reading: Reading, notes: list[str]) -> tuple[dict[str,
             message = "is not the id of the one event in the input"
             raise InputError(Problem("options.earthquake", message, quoted(reading.earthquake)))
         return own, []
-    checked = (
-        None
-        if own is None
-        else parse(Event, own, "event").model_dump(mode="json", include={"lat", "lon", "time"})
-    )
-    chosen = choose(bulletins, reading.earthquake, checked)
+    chosen = choose(bulletins, reading.earthquake, None if own is None else _time_and_place(own))
     notes += chosen.notes
     event = chosen.event if own is None else own
     assert event is not None

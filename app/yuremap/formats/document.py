@@ -13,6 +13,7 @@ from yuremap.formats.safe_xml import MAX_DEPTH, parse_xml
 from yuremap.formats.text import decode
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
+from yuremap.model.record import Channel, Measured, Record
 from yuremap.settings import Settings
 
 # A table's title can start with a bracket too.
@@ -103,6 +104,17 @@ class Parts:
     options: dict[str, Any] = field(default_factory=dict)
     bulletins: list[Bulletin] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # A record's components and their calibration come in separate files, so they wait for the rest.
+    channels: list[Channel] = field(default_factory=list)
+    inventories: list[Any] = field(default_factory=list)
+    # Those whose files could not be read.
+    records: list[Record] = field(default_factory=list)
+    measured: list[Measured] = field(default_factory=list)
+
+    @property
+    def has_stations(self) -> bool:
+        reported = any(bulletin.stations for bulletin in self.bulletins)
+        return bool(reported or self.stations or self.channels or self.records or self.measured)
 
 
 def _parse_json(text: str, name: str) -> Any:

@@ -36,7 +36,7 @@ def read_inputs(inputs: Iterable[Input], reading: Reading, settings: Settings) -
                 ("the request", read_content(Content.of_value(dict(given), "the request", reading, settings)))
             )
             continue
-        for document, is_member in _documents(given, allowance, settings.max_bytes, skipped):
+        for document, is_member in documents(given, allowance, settings.max_bytes, skipped):
             read = read_sites if document.holds_sites else read_content
             try:
                 found.append((document.name, read(Content(document, reading, settings))))
@@ -48,7 +48,7 @@ def read_inputs(inputs: Iterable[Input], reading: Reading, settings: Settings) -
                 else:
                     skipped.append(document.name)
     # Without its one table, a folder would quietly become a scenario.
-    if unread_tables and not any(p.stations or any(b.stations for b in p.bulletins) for _, p in found):
+    if unread_tables and not any(part.has_stations for _, part in found):
         raise unread_tables[0]
     notes = [f"A table was ignored. {error}." for error in unread_tables[:10]]
     skipped += [error.problems[0].field for error in unread_tables[10:]]
@@ -57,7 +57,7 @@ def read_inputs(inputs: Iterable[Input], reading: Reading, settings: Settings) -
     return [*found, ("the inputs", Parts(notes=notes))]
 
 
-def _documents(
+def documents(
     given: Path | Document, allowance: Allowance, max_bytes: int, skipped: list[str]
 ) -> Iterator[tuple[Document, bool]]:
     """Each file, and whether it came out of a folder or an archive."""

@@ -1,14 +1,17 @@
 """The options that concern only how files are read."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from yuremap.formats.text import codec_name
 from yuremap.formats.times import parse_zone
+from yuremap.formats.units import G
 from yuremap.model.fields import Label
 from yuremap.model.request import parse
+
+GAL_PER_UNIT = {"gal": 1.0, "m/s2": 100.0, "nm/s2": 1e-7, "g": G}
 
 
 class Reading(BaseModel):
@@ -20,6 +23,9 @@ class Reading(BaseModel):
     timezone: Label | None = Field(None, description="For a time without one: JST, +09:00, Asia/Tokyo")
     encoding: Label | None = Field(None, description="Of files that are not Unicode, such as cp1251")
     sheet: Label | None = Field(None, description="The sheet of a workbook that holds the stations")
+    record_unit: Literal["gal", "m/s2", "nm/s2", "g"] | None = Field(
+        None, description="Of the samples in miniSEED and SAC files; outranks StationXML"
+    )
     columns: dict[Label, Label] = Field(
         default_factory=dict, description='Headers to read as others: {"Amax": "pga (g)", "v": "ignore"}'
     )

@@ -9,6 +9,7 @@ from yuremap.formats.headers import VALUE_FIELDS
 from yuremap.formats.records import table_of_points, table_of_records
 from yuremap.formats.station_table import stations_of
 from yuremap.formats.table import Table, named_fields
+from yuremap.formats.waveforms.measured_table import measured_of
 from yuremap.formats.workbook import is_workbook, read_sheets
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import listing
@@ -43,7 +44,7 @@ def read_station_table(content: Content) -> Parts | None:
     if (table := read_table(content, VALUE_FIELDS)) is None:
         return None
     content.check_stations(len(table.rows))
-    return stations_of(table, content.reading.columns)
+    return measured_of(table, content.reading.columns) or stations_of(table, content.reading.columns)
 
 
 def read_places(content: Content) -> tuple[Table, list[dict[str, Any]]]:

@@ -1,0 +1,1 @@
+"""Readers of waveforms, and of the tables that are measured from them."""

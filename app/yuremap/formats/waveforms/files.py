@@ -1,0 +1,59 @@
+"""Records from files, folders and archives that need hold nothing else."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from yuremap.formats.archives import Allowance, is_hidden
+from yuremap.formats.document import Content, Parts
+from yuremap.formats.inputs import documents
+from yuremap.formats.readers import RECORD_READERS
+from yuremap.formats.reading import Reading
+from yuremap.formats.waveforms.joining import join_records
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.record import Record
+from yuremap.model.text import listing, printable
+from yuremap.settings import Settings
+
+_FORMS = "K-NET or KiK-net ASCII, JMA's CSV, miniSEED or SAC"
+
+
+def read_waveforms(
+    paths: Sequence[Path],
+    reading: Reading,
+    settings: Settings,
+    notes: list[str],
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Record]:
+    """Every record, in subfolders too. There is at least one."""
+    files = [file for path in paths for file in (_files_under(path) if path.is_dir() else [path])]
+    parts: list[Parts] = []
+    skipped: list[str] = []
+    for done, file in enumerate(files, 1):
+        for document, _ in documents(file, Allowance(settings.max_bytes), settings.max_bytes, skipped):
+            content = Content(document, reading, settings)
+            if found := next(filter(None, (read(content) for read in RECORD_READERS)), None):
+                parts.append(found)
+                notes += found.notes
+            else:
+                skipped.append(document.name)
+        if progress is not None:
+            progress(done, len(files))
+    if not (records := join_records(parts, reading, notes)):
+        raise InputError(Problem(listing([printable(str(path)) for path in paths]), f"holds no {_FORMS}"))
+    if skipped:
+        notes.append(f"Ignored, as not {_FORMS}: {listing(skipped, 20)}.")
+    return records
+
+
+def read_waveform(paths: Sequence[Path], reading: Reading, settings: Settings, notes: list[str]) -> Record:
+    """The one record that the files hold."""
+    first, *others = records = read_waveforms(paths, reading, settings, notes)
+    if others:
+        message = f"holds {len(records)} records ({listing([each.sensor.id for each in records])}); give one"
+        raise InputError(Problem(listing([printable(str(path)) for path in paths]), message))
+    return first
+
+
+def _files_under(folder: Path) -> list[Path]:
+    found = (path for path in folder.rglob("*") if path.is_file())
+    return sorted(path for path in found if not is_hidden(path.relative_to(folder).as_posix()))

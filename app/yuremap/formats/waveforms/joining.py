@@ -1,0 +1,91 @@
+"""Channels from any number of files, joined into the records of surface sensors."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from yuremap.formats.document import Parts
+from yuremap.formats.reading import GAL_PER_UNIT, Reading
+from yuremap.formats.waveforms.seismic import calibrated
+from yuremap.model.arrays import Floats
+from yuremap.model.record import DIRECTIONS, MAX_SAMPLES, RATES_HZ, Channel, Record, Sensor
+from yuremap.model.text import counted, listing
+
+# Gaps may make a component this many times longer than its samples.
+_MOST_STRETCH = 4
+
+
+def join_records(parts: Sequence[Parts], reading: Reading, notes: list[str]) -> list[Record]:
+    inventories = [inventory for part in parts for inventory in part.inventories]
+    scale = GAL_PER_UNIT[reading.record_unit] if reading.record_unit else None
+    groups: dict[Sensor, list[Channel]] = defaultdict(list)
+    for part in parts:
+        for given in part.channels:
+            channel = calibrated(given, inventories, scale)
+            groups[channel.sensor].append(channel)
+    records = {sensor: _joined(sensor, channels) for sensor, channels in groups.items()}
+    for damaged in (record for part in parts for record in part.records):
+        records[damaged.sensor] = damaged
+    surface = [record for record in records.values() if not record.sensor.borehole]
+    if scale is not None:
+        surface = _accelerometers_first(surface, notes)
+    covered = {(record.sensor.id, record.sensor.event) for record in surface}
+    buried = [sensor for sensor in records if sensor.borehole]
+    alone = [sensor for sensor in buried if (sensor.id, sensor.event) not in covered]
+    if passed_over := len(buried) - len(alone):
+        notes.append(
+            f"The surface sensor was used, and not the borehole's, at {counted(passed_over, 'station')}."
+        )
+    reason = "it has only a borehole record, and maps need the surface sensor's (KiK-net's NS2, EW2 and UD2)"
+    return surface + [replace(records[sensor], problem=reason) for sensor in alone]
+
+
+def _accelerometers_first(records: list[Record], notes: list[str]) -> list[Record]:
+    """The user's unit is one of acceleration, but SEED's letters H and P name sensors of velocity."""
+    velocity = {record.sensor for record in records if record.sensor.take.endswith(("H", "P"))}
+    covered = {record.sensor.id for record in records if record.sensor not in velocity}
+    for has_other, outcome in ((True, "left out for an accelerometer's"), (False, "taken as acceleration")):
+        if ids := sorted({sensor.id for sensor in velocity if (sensor.id in covered) == has_other}):
+            notes.append(f"Channels named as a velocity sensor's were {outcome}: {listing(ids)}.")
+    return [record for record in records if record.sensor not in velocity or record.sensor.id not in covered]
+
+
+def _joined(sensor: Sensor, channels: list[Channel]) -> Record:
+    rate, (lowest, highest) = channels[0].rate, RATES_HZ
+    try:
+        if any(channel.rate != rate for channel in channels):
+            raise ValueError("its components have different sampling rates")
+        if not lowest <= rate <= highest:
+            raise ValueError(f"its sampling rate of {rate:g} Hz is not between {lowest:g} and {highest:g}")
+        runs = {name: own for name in DIRECTIONS if (own := [c for c in channels if c.direction == name])}
+        starts = [min(run.start for run in own) for own in runs.values()]
+        # Channels are often cut a few seconds apart. One that starts much later has a gap.
+        start = max(starts) if max(starts) - min(starts) <= 10 else min(starts)
+        components = {name: _on_one_axis(own, start, rate) for name, own in runs.items()}
+    except ValueError as error:
+        return Record(sensor, rate, {}, problem=str(error))
+    stated = {channel.direction: (channel.stated_count, channel.stated_peak) for channel in channels}
+    return Record(
+        sensor, rate, components, stated, next(filter(None, (c.uncalibrated for c in channels)), None)
+    )
+
+
+def _on_one_axis(runs: list[Channel], start: float, rate: float) -> Floats:
+    offsets = [round((run.start - start) * rate) for run in runs]
+    length = max(offset + len(run.samples) for offset, run in zip(offsets, runs, strict=True))
+    if length > _MOST_STRETCH * sum(len(run.samples) for run in runs):
+        raise ValueError(f"{runs[0].direction} has pieces far apart in time; give one recording at a time")
+    if length > MAX_SAMPLES:
+        raise ValueError(f"{runs[0].direction} is longer than the limit of {MAX_SAMPLES:,} samples")
+    if offsets == [0]:
+        return runs[0].samples
+    joined = np.full(max(length, 0), np.nan, np.float32)
+    for offset, run in zip(offsets, runs, strict=True):
+        samples = run.samples[max(-offset, 0) :]
+        held = joined[max(offset, 0) :][: len(samples)]
+        if not np.all(np.isnan(held) | (held == samples)):
+            raise ValueError(f"{run.direction} is given twice, with different samples")
+        held[:] = samples
+    return joined
