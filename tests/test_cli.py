@@ -6,7 +6,7 @@ import numpy as np
 import rasterio
 from matplotlib.image import imread
 
-from synthetic import EVENT, PLANE, body, station
+from synthetic import EVENT, PLANE, body, clustered_stations, station
 
 
 def run(*arguments, cwd):
@@ -59,3 +59,12 @@ def test_demo_maps_two_earthquakes_and_a_marked_drill(tmp_path):
 def test_help_loads_no_heavy_module():
     script = "import sys, yuremap.cli; assert not {'numpy', 'pydantic', 'rasterio'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_validate_scores_each_recorded_measure_and_plots_it(tmp_path):
+    (tmp_path / "in.json").write_text(json.dumps({"event": EVENT, "stations": clustered_stations(30)}))
+    done = run("validate", "in.json", "--json", "--png", "errors.png", cwd=tmp_path)
+    scores = json.loads(done.stdout)["scores"]
+    assert [score["measure"] for score in scores[::2]] == ["pgv", "pga", "si", "intensity"]
+    assert all(score["stations"] == 30 and 0.05 < score["rmse"] < 0.6 for score in scores)
+    assert imread(tmp_path / "errors.png").std() > 0.05

@@ -46,7 +46,7 @@ def _check_measures(request: Request, max_stations: int) -> None:
 
 
 def _station_terms(options: Options, settings: Settings, warnings: list[str]) -> TermSet | None:
-    label = options.station_terms or getattr(settings, "station_terms", None)
+    label = options.station_terms or settings.station_terms
     if label is None or label == NO_TERMS:
         return None
     try:

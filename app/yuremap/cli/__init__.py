@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from yuremap import __version__
-from yuremap.cli import demo, grid, maps, records, register, serve, validate
+from yuremap.cli import demo, grid, learn, maps, records, register, serve, validate
 from yuremap.model.errors import InputError, YuremapError
 
 app = typer.Typer(
@@ -15,6 +15,7 @@ app = typer.Typer(
 )
 app.command("map")(maps.map_command)
 app.command("validate")(validate.validate_command)
+app.command("learn")(learn.learn_command)
 app.add_typer(records.commands)
 app.add_typer(serve.commands)
 app.command("demo")(demo.demo_command)

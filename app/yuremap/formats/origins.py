@@ -38,7 +38,8 @@ def with_origin(bulletin: Bulletin, origin: Origin) -> Bulletin:
         depth = ASSUMED_DEPTH_KM
         notes.append(f"The report gives no depth, so {depth:g} km was assumed. {OWN_EVENT}")
     is_jma = scale in ("mj", "mjma")
-    if not is_jma and not scale.startswith("mw"):
+    other_scale = not is_jma and not scale.startswith("mw")
+    if other_scale:
         kind = (
             f"{origin.scale} {origin.magnitude:g}" if scale else f"{origin.magnitude:g}, of no stated type,"
         )
@@ -61,4 +62,4 @@ def with_origin(bulletin: Bulletin, origin: Origin) -> Bulletin:
         parse(Event, event)
     except InputError as error:
         return replace(bulletin, about=f"a report whose earthquake cannot be mapped ({error})")
-    return replace(bulletin, event=event, notes=notes)
+    return replace(bulletin, event=event, notes=notes, other_scale=other_scale)

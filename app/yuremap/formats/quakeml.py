@@ -39,7 +39,11 @@ def _bulletin(event: Element) -> Bulletin:
     if bulletin.withdrawal:
         return replace(bulletin, about="a withdrawal: the event is marked as not existing")
     if kind not in _EARTHQUAKES:
-        return replace(bulletin, about=f"a report of an event of the type {kind}, not an earthquake")
+        return replace(
+            bulletin,
+            about=f"a report of an event of the type {kind}, not an earthquake",
+            not_an_earthquake=True,
+        )
     origins = sorted(event.iterfind("origin"), key=lambda origin: origin.findtext("type") == "centroid")
     origin = _preferred(origins, event.findtext("preferredOriginID"), "origin", bulletin.notes)
     magnitudes = sorted(event.iterfind("magnitude"), key=lambda each: not _is_moment(each))

@@ -46,7 +46,11 @@ def _bulletin(feature: Any) -> Bulletin:
     if bulletin.withdrawal:
         return replace(bulletin, about="a withdrawal: USGS has deleted the event")
     if text("type").lower() not in ("", "earthquake"):
-        return replace(bulletin, about=f"a report of an event of the type {text('type')}, not an earthquake")
+        return replace(
+            bulletin,
+            about=f"a report of an event of the type {text('type')}, not an earthquake",
+            not_an_earthquake=True,
+        )
     lon, lat, depth = (as_number(dig(feature, "geometry", "coordinates", axis)) for axis in range(3))
     time = _time(dig(feature, "properties", "time"), bulletin.notes)
     origin = Origin(lat, lon, depth, as_number(text("mag")), text("magType"), time, text("place"))

@@ -30,6 +30,10 @@ class Bulletin:
     withdrawal: bool = False
     # JMA's notice of an earthquake abroad.
     distant: bool = False
+    # The agency says that it was a blast or the like.
+    not_an_earthquake: bool = False
+    # The event's mw is a magnitude on another scale, taken for it.
+    other_scale: bool = False
     event: dict[str, Any] | None = None
     stations: list[Any] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)

@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 from pydantic.json_schema import models_json_schema
 
 from yuremap import __version__
+from yuremap.formats.reading import Reading
 from yuremap.model.request import Request
 from yuremap.service.access import Access
 from yuremap.service.background import Background
@@ -101,6 +102,7 @@ def _complete_openapi(app: FastAPI, settings: Settings) -> None:
             [(Request, "validation"), (ProblemDocument, "serialization")],
             ref_template="#/components/schemas/{model}",
         )
+        schemas["$defs"]["Options"]["properties"] |= Reading.model_json_schema()["properties"]
         document["components"]["schemas"].update(schemas["$defs"])
         if settings.api_keys:
             document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}

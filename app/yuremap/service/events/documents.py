@@ -42,6 +42,7 @@ class VersionDocument(VersionBrief):
     software: str | None
     summary: dict[str, Any] | None = Field(description="What the GeoTIFF's tags hold")
     stations: list[StationReport] = Field(description="Empty until the version is done")
+    silent_stations: list[dict[str, Any]] = Field(description="Known to the station terms, with no report")
 
 
 class EventBrief(BaseModel):

@@ -108,7 +108,7 @@ def version_document(db: Connection, settings: Settings, event_id: str, version:
     row = version_row(db, event, version)
     query = select(versions.c.inputs, versions.c.result).where(is_version(event_id, row.number))
     inputs, result = db.execute(query).one()
-    result = result or {"summary": None, "stations": [], "software": None}
+    result = result or {"summary": None, "stations": [], "silent_stations": [], "software": None}
     warnings = result["summary"]["warnings"] if result["summary"] else inputs["request"]["notes"]
     if event.cancelled_by:
         warnings = [f"CANCELLED: the {event.cancelled_by} has withdrawn this event.", *warnings]
@@ -124,4 +124,5 @@ def version_document(db: Connection, settings: Settings, event_id: str, version:
         "software": result["software"],
         "summary": result["summary"],
         "stations": result["stations"],
+        "silent_stations": result["silent_stations"],
     }

@@ -20,7 +20,7 @@ from yuremap.service.store import Store
 from yuremap.service.store.database import DISK_FULL
 from yuremap.service.store.files import StoredFile, keep_file
 from yuremap.shaking.mapping import Progress
-from yuremap.shaking.report import Json, station_reports
+from yuremap.shaking.report import Json, silent_reports, station_reports
 
 _RETRY_DELAYS_S = (1.0, 4.0)
 _OUTAGE_RETRY_S = 5.0
@@ -67,9 +67,10 @@ def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, J
             summary = write_geotiff(shaking_map, folder / MAP)
         finally:
             store.scratch.require_room()
-        stations = station_reports(shaking_map.shaking)
+        shaking = shaking_map.shaking
+        reports = {"stations": station_reports(shaking), "silent_stations": silent_reports(shaking)}
         stored = keep_file(store.files, job.folder, job.number, folder / MAP)
-    return stored, {"summary": summary, "stations": stations, "software": f"yuremap {__version__}"}
+    return stored, {"summary": summary, **reports, "software": f"yuremap {__version__}"}
 
 
 def _handle_failure(store: Store, job: Job, error: Exception) -> None:

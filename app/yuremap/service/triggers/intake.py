@@ -47,7 +47,7 @@ def take_in(store: Store, bulletin: Bulletin) -> Receipt:
     report = _as_report(bulletin)
     with store.database.write() as db:
         source, event_id = matching.source_of(db, store.settings, report, bulletin.aliases)
-        if stale := _store(db, source, report, bulletin.about):
+        if stale := _store(db, source, report, bulletin):
             version = event_row(db, event_id).newest if event_id else None
             return Receipt(label, stale, None, event_id, version)
         if event_id is not None:
@@ -80,7 +80,6 @@ def _as_report(bulletin: Bulletin) -> Report:
     options = parse(Options, split_options(bulletin.options)[1], "options")
     # A report with no id is known by its time, or else by all that it says of the earthquake.
     unnamed = hashlib.sha256(repr(event.get("time") or sorted(event.items())).encode()).hexdigest()[:12]
-    other_scale = any("taken as Mw" in note for note in bulletin.notes)
     return Report(
         agency=bulletin.agency,
         id=printable(bulletin.event_id or unnamed)[:200],
@@ -91,7 +90,7 @@ def _as_report(bulletin: Bulletin) -> Report:
         withdrawn=bulletin.withdrawal,
         distant=bulletin.distant,
         event=event,
-        true_mw="mw" in event and bulletin.agency not in FROM_JMA and not other_scale,
+        true_mw="mw" in event and bulletin.agency not in FROM_JMA and not bulletin.other_scale,
         stations=[plain(station) for station in stations],
         options=options.model_dump(mode="json", exclude_unset=True),
         max_intensity=max(levels, default=None),
@@ -99,16 +98,18 @@ def _as_report(bulletin: Bulletin) -> Report:
     )
 
 
-def _store(db: Connection, source: str, report: Report, about: str | None) -> Action | None:
+def _store(db: Connection, source: str, report: Report, bulletin: Bulletin) -> Action | None:
     """Keep the report in place of the last of its kind, or say why not."""
     slot = reports.c.source == source, reports.c.kind == report.kind
     if (content := db.scalar(select(reports.c.content).where(*slot))) is not None:
         last = Report(**content)
         if report.order < last.order:
             return "outdated"
-        if last.event and not (report.event or report.withdrawn or "not an earthquake" in (about or "")):
+        if last.event and not (report.event or report.withdrawn or bulletin.not_an_earthquake):
             # A revision that lacks a magnitude, say, is no withdrawal.
-            note = f"The newest report is {about}, so the one before it gives the hypocentre and magnitude."
+            note = (
+                f"The newest report is {bulletin.about}, so the last one gives the hypocentre and magnitude."
+            )
             notes = list(dict.fromkeys([*last.notes, *report.notes, note]))
             report = replace(report, event=last.event, true_mw=last.true_mw, notes=notes)
         if report == last:
