@@ -1,0 +1,1 @@
+"""What the shaking means for places: facilities, routes, areas and people."""

@@ -1,0 +1,156 @@
+"""Which of my places were hit? The answer for each, as columns, worst first."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from yuremap.model.arrays import Floats, Integers
+from yuremap.model.assets import Assets
+from yuremap.model.errors import LimitError, Problem
+from yuremap.model.lattice import CELLS_PER_DEGREE
+from yuremap.model.text import counted, listing
+from yuremap.shaking.exposure.cells import Cells
+from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
+from yuremap.shaking.exposure.people import Census
+from yuremap.shaking.exposure.points import estimate_points
+from yuremap.shaking.exposure.shapes import Survey, Tally
+from yuremap.shaking.fitted import Shaking
+from yuremap.shaking.report import summary
+from yuremap.shaking.screening import REACH_KM, looks_swapped
+from yuremap.shaking.sites import _note as ground_note
+
+_MOST_AREA_CELLS = 500_000_000
+_MOST_BOUNDARY_CELLS = 10_000_000
+_SPREAD = (*STEP_NAMES[1:], "no_data", "outside")
+
+
+@dataclass(frozen=True)
+class Group:
+    """Numbers with a row for each place and a column for each name. A row of NaN does not apply."""
+
+    names: tuple[str, ...]
+    values: Floats
+
+
+class Answer:
+    """Arrays with an entry for each place, in the order of its file."""
+
+    def __init__(self, assets: Assets) -> None:
+        self.assets, self.count = assets, len(assets.rows)
+        self.kinds: list[str | None] = ["point" if known else None for known in np.isfinite(assets.lon)]
+        self.lon, self.lat = assets.lon.copy(), assets.lat.copy()
+        self.numbers: dict[str, Floats] = {"intensity": np.full(self.count, np.nan)}
+        self.groups: dict[str, Group] = {}
+        self.avs30_sources: list[str | None] = [None] * self.count
+        self.notes = dict(assets.problems)
+        self.warnings = list(assets.notes)
+
+    def add_points(self, shaking: Shaking) -> None:
+        assets, frame, soil = self.assets, shaking.trend.source.frame, shaking.network.soil
+        given = np.flatnonzero(np.isfinite(assets.lon))
+        x, y = frame.project(assets.lon[given], assets.lat[given])
+        km = np.hypot(x, y)
+        for index, distance in zip(given[km > REACH_KM].tolist(), km[km > REACH_KM], strict=True):
+            swapped = looks_swapped(frame, assets.lon[index], assets.lat[index])
+            advice = "latitude and longitude look swapped" if swapped else f"the limit is {REACH_KM:,.0f} km"
+            self.notes[index] = f"it is {distance:,.0f} km from the epicentre, and {advice}"
+        at, x, y = given[km <= REACH_KM], x[km <= REACH_KM], y[km <= REACH_KM]
+        if not at.size:
+            return
+        found = estimate_points(shaking, assets.lon[at], assets.lat[at], x, y, assets.avs30[at])
+        ground, origins = found.ground, Counter(found.ground.origin.tolist())
+        for name, values in (
+            found.values | {"distance_km": found.distance_km, "avs30": ground.avs30}
+        ).items():
+            self._column(name)[at] = values
+        self._group("probability", STEP_NAMES[2:])[at] = found.chances
+        sources = {origin: soil.describe(origin) for origin in origins}
+        for index, origin, moved_km in zip(
+            at.tolist(), ground.origin.tolist(), ground.moved_km.tolist(), strict=True
+        ):
+            self.avs30_sources[index] = sources[origin]
+            if note := ground_note(origin, moved_km):
+                self.notes[index] = note
+        beyond = shaking.distance_warnings(found.distance_km, "Some sites are")
+        self.warnings += summary(shaking, origins, "site", beyond)["warnings"]
+
+    def add_shapes(self, cells: Cells, census: Census | None) -> None:
+        _check_work(cells, list(self.assets.shapes.values()))
+        survey, cut_off = Survey(cells, None if census is None else census.in_cells), 0
+        for index, shape in self.assets.shapes.items():
+            is_area = shapely.get_dimensions(shape) == 2
+            tally, unit = (survey.area(shape), "area_km2") if is_area else (survey.line(shape), "length_km")
+            self.kinds[index] = "area" if is_area else "line"
+            self._group(unit, (*_SPREAD, "total"))[index] = (
+                *_spread(tally.amounts),
+                tally.outside,
+                tally.total,
+            )
+            if is_area and census is not None:
+                self._group("people", _SPREAD[:-1])[index] = _spread(tally.people)
+            for name, value in tally.greatest.items():
+                self._column(name)[index] = value
+            if tally.worst is not None:
+                self.lat[index] = cells.lattice.latitudes(np.array(tally.worst[0]))
+                self.lon[index] = (cells.lattice.longitudes(np.array(tally.worst[1])) + 180) % 360 - 180
+            if note := _shape_note(tally):
+                self.notes[index] = note
+            cut_off += tally.outside > 0 and tally.worst is not None
+        if cut_off:
+            self.warnings.append(f"The map covers only part of {counted(cut_off, 'place')}; see each note.")
+
+    def ranking(self) -> Integers:
+        """The places by falling intensity. Those with no answer come last."""
+        return np.argsort(-self.numbers["intensity"], kind="stable")
+
+    def classes(self) -> list[str | None]:
+        names = (None, *STEP_NAMES[1:])
+        return [names[step] for step in steps_of(self.numbers["intensity"]).tolist()]
+
+    def unanswered(self) -> list[str]:
+        """A warning, since a place at the foot of the list looks like one that was spared."""
+        if not (missing := np.flatnonzero(np.isnan(self.numbers["intensity"])).tolist()):
+            return []
+        rows = listing([str(self.assets.rows[index]) for index in missing])
+        return [f"No answer for {counted(len(missing), 'place')}, listed last with the reason: row {rows}."]
+
+    def _column(self, name: str) -> Floats:
+        if name not in self.numbers:
+            self.numbers[name] = np.full(self.count, np.nan)
+        return self.numbers[name]
+
+    def _group(self, name: str, names: tuple[str, ...]) -> Floats:
+        if name not in self.groups:
+            self.groups[name] = Group(names, np.full((self.count, len(names)), np.nan))
+        return self.groups[name].values
+
+
+def people_by_class(census: Census) -> dict[str, int]:
+    counts = (*_spread(census.by_step), max(census.total - census.by_step.sum(), 0), census.total)
+    return {name: round(count) for name, count in zip((*_SPREAD, "total"), counts, strict=True)}
+
+
+def _spread(by_step: Floats) -> tuple[float, ...]:
+    return (*by_step[1:].tolist(), float(by_step[0]))
+
+
+def _shape_note(tally: Tally) -> str | None:
+    if tally.worst is None:
+        return "the map has only water there" if tally.amounts.any() else "it is outside the map"
+    return f"{100 * tally.outside / tally.total:.3g} % of it is outside the map" if tally.outside else None
+
+
+def _check_work(cells: Cells, shapes: list[Any]) -> None:
+    west, south, east, north = cells.lattice.bounds
+    per_lon, per_lat = CELLS_PER_DEGREE[cells.lattice.resolution_m]
+    boxes = shapely.bounds(shapes)[shapely.get_dimensions(shapes) == 2]
+    sides = np.minimum(boxes[:, 2:] - boxes[:, :2], (east - west, north - south))
+    if sides.prod(axis=1).sum() * per_lon * per_lat > _MOST_AREA_CELLS:
+        message = f"the areas' boxes hold more than {_MOST_AREA_CELLS:,} cells in all; send them in parts"
+        raise LimitError(Problem("places", message))
+    if shapely.length(shapes).sum() * per_lat > _MOST_BOUNDARY_CELLS:
+        message = f"the lines and boundaries are over {_MOST_BOUNDARY_CELLS:,} cells long; send them in parts"
+        raise LimitError(Problem("places", message))

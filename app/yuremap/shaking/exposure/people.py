@@ -1,0 +1,60 @@
+"""How many people live in each cell of a map, and in each intensity class."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from yuremap.model.arrays import Floats
+from yuremap.model.assets import People
+from yuremap.model.lattice import CELLS_PER_DEGREE
+from yuremap.shaking.exposure.cells import Cells, cells_under, in_cells, near
+from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
+
+_POINTS_AT_ONCE = 1_000_000
+_FINEST_SPLIT = 400
+
+
+@dataclass(frozen=True)
+class Census:
+    in_cells: Floats
+    by_step: Floats
+    total: float
+
+
+def take_census(cells: Cells, batches: Iterable[People]) -> Census:
+    """Each population cell's people are spread evenly over the land in it."""
+    lattice, total, by_step = cells.lattice, 0.0, np.zeros(len(STEP_NAMES))
+    per_lon, per_lat = CELLS_PER_DEGREE[lattice.resolution_m]
+    settled = np.zeros((lattice.height, lattice.width), dtype=np.float32)
+    for people in batches:
+        total += float(people.count.sum())
+        x, y = in_cells(lattice, near(lattice, people.lon), people.lat)
+        wide, high = people.width * per_lon, people.height * per_lat
+        close = np.flatnonzero(
+            (np.abs(2 * x - lattice.width) < lattice.width + wide)
+            & (np.abs(2 * y - lattice.height) < lattice.height + high)
+        )
+        if not close.size:
+            continue
+        across, down = (grid.ravel() for grid in np.meshgrid(_split(wide[close]), _split(high[close])))
+        for part in np.array_split(close, math.ceil(close.size * across.size / _POINTS_AT_ONCE)):
+            rows, columns, inside = cells_under(
+                lattice, x[part, None] + wide[part, None] * across, y[part, None] + high[part, None] * down
+            )
+            rows, columns, steps = rows[inside], columns[inside], np.zeros(inside.shape, dtype=np.uint8)
+            steps[inside] = steps_of(cells.at("intensity", rows, columns))
+            homes = (steps > 0) | ~inside
+            homes[~homes.any(axis=1)] = True
+            shares = (homes * (people.count[part] / homes.sum(axis=1))[:, None])[inside]
+            np.add.at(settled, (rows, columns), shares.astype(np.float32))
+            by_step += np.bincount(steps[inside], shares, len(STEP_NAMES))
+    return Census(settled, by_step, total)
+
+
+def _split(sizes: Floats) -> Floats:
+    """Even offsets within a cell. A standard mesh fits the map's cells exactly; others get more points."""
+    size = float(sizes.max())
+    count = min(round(size) if abs(size - round(size)) < 1e-6 else math.ceil(2 * size), _FINEST_SPLIT) or 1
+    return (np.arange(count) + 0.5) / count - 0.5
