@@ -1,0 +1,129 @@
+"""The answer for a list of places, as JSON or as a CSV for Excel.
+
+Both are written a column at a time. An object for each row would take longer than the estimates do.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from pydantic_core import to_json
+
+from yuremap.model.arrays import Floats
+from yuremap.shaking.exposure.answer import Answer
+from yuremap.shaking.report import Json
+
+_DECIMALS = {"probability": 4, "people": 1}
+# Excel would read 5- as the number -5.
+CLASSES_IN_EXCEL = {"5-": "5弱", "5+": "5強", "6-": "6弱", "6+": "6強"}
+# Also after a semicolon, where Excel splits a file in much of Europe.
+_FORMULA = re.compile(r'(?:^|(?<=;))(?=[\s"]*[-=+@−－＝＋＠]|[\t\r\n])')
+_NEEDS_CARE = re.compile(r'[-=+@−－＝＋＠,"\t\r\n]')
+
+_Columns = Mapping[str, Sequence[Any] | Floats]
+
+
+def json_rows(answer: Answer) -> list[bytes]:
+    """Each place as a JSON object, worst first."""
+    cells = {name: _json_cells(column) for name, column in _columns(answer).items()}
+    for name, parts in _groups(answer).items():
+        cells[name] = _objects({part: _json_cells(values) for part, values in parts.items()})
+        for index in np.flatnonzero(np.isnan(answer.groups[name].values[:, 0])).tolist():
+            cells[name][index] = b"null"
+    if properties := answer.assets.properties:
+        cells["properties"] = _objects({name: _json_cells(column) for name, column in properties.items()})
+    rows = _objects(cells)
+    return [rows[index] for index in answer.ranking().tolist()]
+
+
+def csv_rows(answer: Answer, about: Json) -> bytes:
+    """`about` has the event, the version, the notice and the warnings, which a forwarded file must keep."""
+    columns = dict(_columns(answer))
+    for name, parts in _groups(answer).items():
+        columns |= {f"{name}_{part}": values for part, values in parts.items()}
+    for name, cells in answer.assets.properties.items():
+        while name in (*columns, "notice", "event_id", "version", "warnings"):
+            name += " (input)"
+        columns[name] = cells
+    return _sheet(columns, answer.ranking().tolist(), about)
+
+
+def csv_people(people: dict[str, int], about: Json) -> bytes:
+    return _sheet({"intensity_class": [*people], "people": [*people.values()]}, range(len(people)), about)
+
+
+def csv_cell(cell: object) -> bytes:
+    """A cell that no spreadsheet runs as a formula.
+
+    >>> print(*(csv_cell(cell).decode() for cell in ("=1+1", "＠SUM(A1)", "a;=b", "市役所", "a,b")))
+    "'=1+1" "'＠SUM(A1)" "a;'=b" 市役所 "a,b"
+    """
+    text = "" if cell is None else str(cell)
+    if _NEEDS_CARE.search(text):
+        text = '"' + _FORMULA.sub("'", text).replace('"', '""') + '"'
+    return text.encode(errors="replace")
+
+
+def _sheet(columns: _Columns, order: Iterable[int], about: Json) -> bytes:
+    classes = [CLASSES_IN_EXCEL.get(name, name) for name in columns["intensity_class"]]
+    cells = [_csv_cells(column) for column in {**columns, "intensity_class": classes}.values()]
+    notice, event_id, version = (repeat(csv_cell(about[name])) for name in ("notice", "event_id", "version"))
+    rows = list(map(b",".join, zip(notice, *cells, event_id, version, repeat(b""), strict=False)))
+    lines = [b",".join(map(csv_cell, ["notice", *columns, "event_id", "version", "warnings"]))]
+    lines += [rows[index] for index in order]
+    lines[1] += csv_cell(" ".join(about["warnings"])[:30_000])
+    # Without the byte order mark, Excel reads UTF-8 as Shift_JIS.
+    return b"\xef\xbb\xbf" + b"\r\n".join([*lines, b""])
+
+
+def _columns(answer: Answer) -> _Columns:
+    assets, known = answer.assets, np.isfinite(answer.numbers["intensity"]).tolist()
+    ranks = (np.argsort(answer.ranking()) + 1).tolist()
+    return {
+        "rank": [rank if answered else None for rank, answered in zip(ranks, known, strict=True)],
+        "row": assets.rows,
+        "id": assets.ids,
+        "name": assets.names,
+        "kind": answer.kinds,
+        "lat": answer.lat.round(7),
+        "lon": answer.lon.round(7),
+        "intensity_class": answer.classes(),
+        **{name: _significant(values) for name, values in answer.numbers.items()},
+        **({"avs30_source": answer.avs30_sources} if "avs30" in answer.numbers else {}),
+        "note": list(map(answer.notes.get, range(answer.count))),
+    }
+
+
+def _groups(answer: Answer) -> dict[str, dict[str, Floats]]:
+    return {
+        name: dict(zip(group.names, group.values.round(_DECIMALS.get(name, 6)).T, strict=True))
+        for name, group in answer.groups.items()
+    }
+
+
+def _significant(values: Floats) -> Floats:
+    """To six digits, as /v1/estimates gives them."""
+    scale = 10.0 ** (5 - np.floor(np.log10(np.maximum(np.abs(values), 1e-9))))
+    rounded: Floats = np.round(values * scale) / scale
+    return rounded
+
+
+def _json_cells(column: Sequence[Any] | Floats) -> list[bytes]:
+    if isinstance(column, np.ndarray):
+        return to_json(column.tolist(), inf_nan_mode="null")[1:-1].split(b",")
+    # JSON text holds no line break of its own.
+    return to_json(column, indent=0)[2:-2].split(b",\n")
+
+
+def _csv_cells(column: Sequence[Any] | Floats) -> list[bytes]:
+    if isinstance(column, np.ndarray):
+        return to_json(column.tolist(), inf_nan_mode="null")[1:-1].replace(b"null", b"").split(b",")
+    written = {cell: csv_cell(cell) for cell in set(column)}
+    return [written[cell] for cell in column]
+
+
+def _objects(cells: Mapping[str, list[bytes]]) -> list[bytes]:
+    template = b"{" + b",".join(to_json(name).replace(b"%", b"%%") + b":%b" for name in cells) + b"}"
+    return [template % row for row in zip(*cells.values(), strict=True)]

@@ -1,0 +1,114 @@
+"""A GeoTIFF that Yuremap wrote, read a block at a time. The other products are made from it."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.windows import Window
+
+from yuremap.model.arrays import Floats, Integers
+from yuremap.model.event import Event
+from yuremap.model.lattice import CELLS_PER_DEGREE, Lattice
+from yuremap.model.measures import MEASURES
+from yuremap.products.pyramid import Pyramid
+from yuremap.products.tiff_layout import Description, write_cog
+from yuremap.shaking.tiles import TILE_SIZE
+
+_CACHED_BLOCKS = 256
+
+
+class StoredMap:
+    """A map on the standard mesh, in degrees."""
+
+    def __init__(self, raster: Any) -> None:
+        self._raster = raster
+        self.tags: dict[str, str] = raster.tags()
+        self.bands: dict[str, str] = dict(zip(raster.descriptions, raster.units, strict=True))
+        self.measures = [name for name in self.bands if name in MEASURES]
+        self.lattice = lattice_of(raster)
+        self._block = lru_cache(_CACHED_BLOCKS)(self._read_block)
+
+    @property
+    def event(self) -> Event:
+        return Event.model_validate_json(self.tags["event"])
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings: list[str] = json.loads(self.tags["warnings"])
+        return warnings
+
+    def window(self, band: str, rows: range, columns: range) -> Floats:
+        window = Window(columns.start, rows.start, len(columns), len(rows))
+        values: Floats = self._raster.read(list(self.bands).index(band) + 1, window=window)
+        return values
+
+    def at(self, band: str, rows: Integers, columns: Integers) -> Floats:
+        values, across = np.empty(len(rows), dtype=np.float32), self.lattice.width // TILE_SIZE + 1
+        blocks = rows // TILE_SIZE * across + columns // TILE_SIZE
+        order = np.argsort(blocks, kind="stable")
+        keys, starts = np.unique(blocks[order], return_index=True)
+        for key, at in zip(keys.tolist(), np.split(order, starts[1:]), strict=False):
+            values[at] = self._block(band, *divmod(key, across))[
+                rows[at] % TILE_SIZE, columns[at] % TILE_SIZE
+            ]
+        return values
+
+    def strips(self) -> Iterator[range]:
+        height = self.lattice.height
+        return (range(top, min(top + TILE_SIZE, height)) for top in range(0, height, TILE_SIZE))
+
+    def strip(self, band: str, rows: range) -> Floats:
+        return self.window(band, rows, range(self.lattice.width))
+
+    def _read_block(self, band: str, row: int, column: int) -> Floats:
+        return self.window(band, *_block_ranges(self.lattice, row, column))
+
+
+@contextmanager
+def open_stored(path: Path) -> Iterator[StoredMap]:
+    with rasterio.open(path, driver="GTiff") as raster:
+        yield StoredMap(raster)
+
+
+def lattice_of(raster: Any) -> Lattice:
+    """That of the map's cells, even where the file was reprojected."""
+    tags = raster.tags()
+    resolution_m, (west, south, east, north) = int(tags["resolution_m"]), json.loads(tags["bbox"])
+    per_lon, per_lat = CELLS_PER_DEGREE[resolution_m]
+    size = round((east - west) * per_lon), round((north - south) * per_lat)
+    return Lattice(resolution_m, round(west * per_lon), round(north * per_lat), *size)
+
+
+def notices(tags: dict[str, str]) -> list[str]:
+    """The words that must stand out wherever this map appears."""
+    event = json.loads(tags["event"])
+    marks = {"DRILL": event.get("drill"), "SYNTHETIC": event.get("synthetic")}
+    return [word for word, applies in (marks | {"SCENARIO": tags["stations_used"] == "0"}).items() if applies]
+
+
+def write_band(
+    path: Path,
+    lattice: Lattice,
+    band: dict[str, str],
+    tags: dict[str, str],
+    block: Callable[[range, range], Floats],
+) -> None:
+    """A Cloud Optimized GeoTIFF of one `band`, given by name and unit. `block` gives its rows and columns."""
+    with TemporaryFile(dir=path.parent) as spool, path.open("wb") as file:
+        pyramid = Pyramid(lattice.width, lattice.height, TILE_SIZE, spool)
+        for row, column in np.ndindex(-(-lattice.height // TILE_SIZE), -(-lattice.width // TILE_SIZE)):
+            pyramid.add(row, column, block(*_block_ranges(lattice, row, column))[None].astype(np.float32))
+        write_cog(
+            file, Description(TILE_SIZE, band, lattice.transform, tags), pyramid.levels, pyramid.tiles()
+        )
+
+
+def _block_ranges(lattice: Lattice, row: int, column: int) -> tuple[range, range]:
+    top, left = row * TILE_SIZE, column * TILE_SIZE
+    return range(top, min(top + TILE_SIZE, lattice.height)), range(left, min(left + TILE_SIZE, lattice.width))
