@@ -18,13 +18,15 @@ _RECORDS = (
     (30.05, 150.20, 29.0, 5.3),
     (29.95, 150.24, 25.0, 5.2),
 )
+# A logger's mark for "missing", which the map rejects.
+_BROKEN = {"id": "SYNTHETIC-10", "name": "架空の故障局", "lat": 30.09, "lon": 149.86, "pgv": 9999}
 
 
 def drill(resolution_m: int, bbox: tuple[float, float, float, float]) -> dict[str, Any]:
     return {
         "event": {
             "id": f"synthetic-drill-{resolution_m}m",
-            "name": "Synthetic island",
+            "name": "架空の島 Synthetic island" if bbox == ISLAND_BBOX else "架空の町 Synthetic town",
             "lat": 29.97,
             "lon": 150.05,
             "depth_km": 10,
@@ -37,6 +39,7 @@ def drill(resolution_m: int, bbox: tuple[float, float, float, float]) -> dict[st
         "stations": [
             {"id": f"SYNTHETIC-{number}", "lat": lat, "lon": lon, "pgv": pgv, "intensity": intensity}
             for number, (lat, lon, pgv, intensity) in enumerate(_RECORDS, start=1)
-        ],
+        ]
+        + [_BROKEN],
         "options": {"resolution_m": resolution_m, "bbox": list(bbox), "grid": GRID_NAME},
     }

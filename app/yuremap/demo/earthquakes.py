@@ -46,7 +46,7 @@ def _stations(rows: _Rows) -> list[dict[str, Any]]:
 NOTO: dict[str, Any] = {
     "event": {
         "id": "2007-noto",
-        "name": "2007 Noto Hanto",
+        "name": "能登半島地震 2007 Noto Hanto",
         "time": "2007-03-25T09:41:00+09:00",
         "lat": 37.24,
         "lon": 136.65,
@@ -63,7 +63,7 @@ NOTO: dict[str, Any] = {
 CHUETSU_OKI: dict[str, Any] = {
     "event": {
         "id": "2007-chuetsu-oki",
-        "name": "2007 Chuetsu-oki",
+        "name": "新潟県中越沖地震 2007 Chuetsu-oki",
         "time": "2007-07-16T10:13:00+09:00",
         "lat": 37.54,
         "lon": 138.61,

@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+import re
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -13,6 +14,7 @@ from yuremap.settings import Settings
 _READS = ("GET", "HEAD", "OPTIONS")
 # What protect_reads guards. The rest is probes, and pages that hold no data.
 _DATA = ("/v1/", "/metrics")
+_CLOSE_UP = re.compile(r"/versions/[^/]+/closeup\.tif$")
 
 
 class Keys:
@@ -23,7 +25,9 @@ class Keys:
     def admit(self, http: Request) -> bool:
         """Whether the request may do what its method does."""
         reads = http.method in _READS
-        if not self._digests or (reads and not self._protect_reads):
+        # A close-up is fetched like any file, but it computes a map of the caller's choosing.
+        guarded = not reads or self._protect_reads or _CLOSE_UP.search(http.scope["path"])
+        if not self._digests or not guarded:
             return True
         scheme, _, token = http.headers.get("authorization", "").partition(" ")
         offered = [http.headers.get("x-api-key", ""), token.strip() if scheme.lower() == "bearer" else ""]

@@ -6,7 +6,6 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 from pydantic.json_schema import models_json_schema
 
@@ -23,8 +22,11 @@ from yuremap.service.metrics import Metrics, Observed
 from yuremap.service.models import model_routes
 from yuremap.service.notifications.stream import stream_routes
 from yuremap.service.operations import operation_routes
+from yuremap.service.outputs.export_routes import export_routes
+from yuremap.service.outputs.site_routes import site_routes
+from yuremap.service.outputs.tile_routes import tile_routes
+from yuremap.service.page import page_routes
 from yuremap.service.problems import ProblemDocument, answer_errors_with_problems
-from yuremap.service.products import product_routes
 from yuremap.service.triggers.feeds import feeds
 from yuremap.service.triggers.poller import Poller
 from yuremap.service.triggers.routes import trigger_routes
@@ -78,16 +80,14 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(change_routes(store, writers))
     app.include_router(trigger_routes(store, writers))
     app.include_router(view_routes(store))
-    app.include_router(product_routes(store, workers))
+    app.include_router(tile_routes(store, workers))
+    app.include_router(site_routes(store, workers))
+    app.include_router(export_routes(store, workers))
     app.include_router(stream_routes(store, background.stopping))
     app.include_router(grid_routes(settings))
     app.include_router(model_routes(settings))
     app.include_router(operation_routes(background, metrics))
-
-    @app.get("/", include_in_schema=False)
-    async def home() -> RedirectResponse:
-        return RedirectResponse("docs")
-
+    app.include_router(page_routes())
     _complete_openapi(app, settings)
     return app
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Row, insert, select
+from sqlalchemy import Connection, Row, func, insert, select
 
 from yuremap.model.request import Request
 from yuremap.service.errors import GoneError, NotFoundError, UnavailableError
@@ -68,6 +68,11 @@ class Version:
     def find(self, name: str) -> StoredFile | None:
         with self.store.database.read() as db:
             return self._find(db, name)
+
+    def count_products(self) -> int:
+        own = products.c.event_id == self.event.id, products.c.number == self.row.number
+        with self.store.database.read() as db:
+            return db.execute(select(func.count()).where(*own)).scalar_one()
 
     def path_of(self, stored: StoredFile) -> Path:
         try:

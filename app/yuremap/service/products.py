@@ -1,24 +1,24 @@
-"""The table of a version's products, and the route that serves them."""
+"""How a version's files are served. Its map and its request are here, and the rest in `outputs`."""
 
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
 
 from anyio import to_thread
-from fastapi import APIRouter, HTTPException
+from fastapi import HTTPException
 from fastapi import Request as HttpRequest
 from fastapi.responses import FileResponse, Response
+from starlette.background import BackgroundTask
 
-from yuremap.model.text import quoted
 from yuremap.service.errors import NotFoundError
-from yuremap.service.events.paths import EventId, VersionName
 from yuremap.service.events.views import link
 from yuremap.service.kept import MAP, Version, Writer
 from yuremap.service.maps import GEOTIFF, file_stem
-from yuremap.service.problems import documented
-from yuremap.service.store import Store
 from yuremap.service.workers import Workers
+
+# Past this many files, a version keeps no more close-ups or reprojections, of which there is no end.
+_MOST_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -39,48 +39,42 @@ PRODUCTS = {
 }
 
 
-def product_routes(store: Store, workers: Workers) -> APIRouter:
-    router, path = APIRouter(prefix="/v1/events", tags=["events"]), "/{id}/versions/{version}/{name}"
-    content: dict[str, Any] = {"content": {product.media_type: {} for product in PRODUCTS.values()}}
-
-    @router.head(path, include_in_schema=False)
-    @router.get(
-        path,
-        summary="A product of a version",
-        description=f"One of {', '.join(PRODUCTS)}. It carries an ETag, and serves byte ranges.",
-        response_class=Response,
-        responses={200: content, 206: content, 304: {}, **documented(404, 410, 412, 422, 503)},
-    )
-    async def get_product(id: EventId, version: VersionName, name: str, http: HttpRequest) -> Response:
-        if name not in PRODUCTS:
-            raise NotFoundError(f"There is no product {quoted(name)}. They are {', '.join(PRODUCTS)}.")
-        opened = await to_thread.run_sync(Version.open, store, id, version)
-        return await serve_product(http, workers, opened, name, PRODUCTS[name])
-
-    return router
-
-
 async def serve_product(
-    http: HttpRequest, workers: Workers, version: Version, name: str, product: Product
+    http: HttpRequest, workers: Workers, version: Version, name: str, product: Product, shown: str
 ) -> Response:
-    """A route whose product has parameters calls this with a `name` that tells its variants apart."""
+    """`shown` is its name in the URL. The `name` that it is kept under tells its variants apart."""
     stored, write = await to_thread.run_sync(version.find, name), product.write
     if stored is None:
         if write is None:
             version.require_done()
             raise NotFoundError("The event was deleted.")
+        if name != shown and await to_thread.run_sync(version.count_products) >= _MOST_KEPT:
+            return await workers.run(lambda: _serve_unkept(version, shown, product.media_type, write))
         stored = await workers.run(lambda: version.keep(name, write))
     event_id, number, etag = version.event.id, version.row.number, f'"{stored.sha256[:32]}"'
     headers = version_headers(version) | {"ETag": etag}
-    if name in PRODUCTS:
+    if name == shown:
         headers["Content-Location"] = link(version.store.settings, event_id, "versions", number, name)
     if not _matches(http.headers.get("if-match", "*"), etag):
         raise HTTPException(412, f"The product has changed. It is now that of version {number}.")
     if _matches(http.headers.get("if-none-match", "").replace("W/", ""), etag):
         return Response(status_code=304, headers=headers)
     path = await to_thread.run_sync(version.path_of, stored)
-    filename = f"{file_stem(event_id)}-v{number}-{name}"
-    return FileResponse(path, headers=headers, media_type=product.media_type, filename=filename)
+    return FileResponse(path, 200, headers, product.media_type, filename=_filename(version, shown))
+
+
+def _serve_unkept(version: Version, shown: str, media_type: str, write: Writer) -> Response:
+    version.store.scratch.require_room()
+    # The folder removes itself once nothing refers to it, however the response ends.
+    scratch = TemporaryDirectory(dir=version.store.scratch.folder)
+    write(version, path := Path(scratch.name, shown))
+    headers, cleanup = version_headers(version), BackgroundTask(scratch.cleanup)
+    return FileResponse(path, 200, headers, media_type, cleanup, _filename(version, shown))
+
+
+def _filename(version: Version, shown: str) -> str:
+    """A GeoTIFF and its style get the same stem, which is how QGIS pairs them."""
+    return f"{file_stem(version.event.id)}-v{version.row.number}-{shown}"
 
 
 def version_headers(version: Version) -> dict[str, str]:

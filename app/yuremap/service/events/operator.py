@@ -16,10 +16,13 @@ from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 
 
-def replacement(upload: Upload, event_id: str, settings: Settings, remarks: list[str]) -> Edit:
+def replacement(
+    upload: Upload, event_id: str, settings: Settings, remarks: list[str], drill: bool = False
+) -> Edit:
     """PUT. What the sender should know about it is added to `remarks`."""
     request = upload.to_request(settings)
     event, stations = plain(request.event), [plain(station) for station in request.stations]
+    event |= {"drill": True} if drill else {}
     if event.pop("id", event_id) != event_id:
         remarks.append(f"The event is stored as {event_id}, not under its own id {request.event.id}.")
     if request.sites:

@@ -12,8 +12,8 @@ from yuremap.service.events.documents import Accepted, EventDocument, EventPage,
 from yuremap.service.events.observations import observations
 from yuremap.service.events.paths import EventId, VersionName
 from yuremap.service.housekeeping import empty_trash
+from yuremap.service.outputs.export_routes import product_names
 from yuremap.service.problems import documented
-from yuremap.service.products import PRODUCTS
 from yuremap.service.schemas import REQUEST_BODY
 from yuremap.service.store import Store
 from yuremap.service.uploads import receive_upload
@@ -40,13 +40,17 @@ def change_routes(store: Store, writers: Workers) -> APIRouter:
         return Accepted(version=outcome.version, changed=outcome.changed, remarks=remarks, links=links)
 
     @router.put("/{id}", summary="Store an event, and map it", openapi_extra=REQUEST_BODY, **_WRITE)
-    async def put_event(id: EventId, http: HttpRequest) -> Accepted:
+    async def put_event(
+        id: EventId,
+        http: HttpRequest,
+        drill: Annotated[bool, Query(description="Store it as a drill, whatever its files say")] = False,
+    ) -> Accepted:
         """A 202 means that it is stored. Stations that are already stored stay if the body has none."""
         upload = await receive_upload(http, settings)
 
         def work() -> Accepted:
             remarks: list[str] = []
-            edit = operator.replacement(upload, id, settings, remarks)
+            edit = operator.replacement(upload, id, settings, remarks, drill)
             return accepted(id, changes.edit_event(store, id, "put", edit, create=True), remarks)
 
         return await writers.run(work)
@@ -129,7 +133,8 @@ def view_routes(store: Store) -> APIRouter:
         """`latest` is the newest version that is done or, until there is one, the newest."""
         with store.database.read() as db:
             document = views.version_document(db, settings, id, version)
-        names = PRODUCTS if document["status"] == "done" else ["request.json"]
+        done = document["status"] == "done"
+        names = product_names(document["options"]["measures"]) if done else ["request.json"]
         document["links"] |= {name: f"{document['links']['self']}/{name}" for name in names}
         return JSONResponse(document)
 

@@ -1,0 +1,168 @@
+"""The routes of a version's files."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import quote
+
+from anyio import to_thread
+from fastapi import APIRouter, Query
+from fastapi import Request as HttpRequest
+from fastapi.responses import JSONResponse, Response
+
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.measures import MEASURES
+from yuremap.model.request import Options
+from yuremap.model.text import quoted
+from yuremap.products.reprojection import check_crs
+from yuremap.products.stac import stac_item
+from yuremap.products.web_tiles import read_header
+from yuremap.service.errors import NotFoundError
+from yuremap.service.events.paths import EventId, VersionName
+from yuremap.service.kept import MAP, Version
+from yuremap.service.maps import GEOTIFF
+from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
+from yuremap.service.outputs.exports import GEOJSON, Export, exports_of
+from yuremap.service.outputs.rasters import close_up_lattice, in_degrees, write_recomputed
+from yuremap.service.problems import documented
+from yuremap.service.products import PRODUCTS, Product, serve_product, version_headers
+from yuremap.service.store import Store
+from yuremap.service.workers import Workers
+
+_Crs = Annotated[str | None, Query(pattern=r"^[Ee][Pp][Ss][Gg]:[0-9]{4,6}$", description="Such as EPSG:6677")]
+_Measure = Annotated[str | None, Query(description="The measure to outline, in place of intensity")]
+_DOCUMENTS = ("stac.json", "layers.json", "WMTSCapabilities.xml")
+_ERRORS = documented(404, 409, 410, 412, 413, 422, 503)
+
+
+def product_names(measures: Iterable[str]) -> list[str]:
+    """What a finished version with these measures can give."""
+    return [*dict.fromkeys([*PRODUCTS, *exports_of(measures), *_DOCUMENTS])]
+
+
+def _gives(media_types: Iterable[str]) -> dict[str, Any]:
+    content: dict[str, Any] = {"content": {media_type: {} for media_type in media_types}}
+    return {"response_class": Response, "responses": {200: content, 206: content, 304: {}}}
+
+
+def export_routes(store: Store, workers: Workers) -> APIRouter:
+    """The last of these takes any name, so this router comes after the others of a version."""
+    router, usual = (
+        APIRouter(prefix=VERSION_PATH, tags=["products"], responses=_ERRORS),
+        exports_of(Options().measures),
+    )
+
+    @router.get("/stac.json", summary="The version as a STAC Item", **_gives([GEOJSON]))
+    def get_item(id: EventId, version: VersionName, http: HttpRequest) -> Response:
+        opened = Version.open(store, id, version)
+        return JSONResponse(_item(http, opened), headers=version_headers(opened), media_type=GEOJSON)
+
+    @router.head("/closeup.tif", include_in_schema=False)
+    @router.get("/closeup.tif", summary="A box of the map, computed at 50 m", **_gives([GEOTIFF]))
+    async def get_close_up(
+        id: EventId,
+        version: VersionName,
+        http: HttpRequest,
+        bbox: Annotated[str, Query(description="west,south,east,north")],
+        crs: _Crs = None,
+    ) -> Response:
+        def choose() -> tuple[Version, str, Product]:
+            opened = Version.open(store, id, version)
+            opened.require_done()
+            cells, system = close_up_lattice(opened, bbox), _checked(opened, crs=crs).get("crs")
+            name = _variant(
+                "closeup.tif", cells.west_index, cells.north_index, cells.width, cells.height, system
+            )
+            write = partial(write_recomputed, lattice=cells, measures=[], crs=system)
+            return opened, name, Product(GEOTIFF, write)
+
+        return await serve_product(http, workers, *await to_thread.run_sync(choose), shown="closeup.tif")
+
+    @router.head("/{name}", include_in_schema=False)
+    @router.get(
+        "/{name}",
+        summary="A product of a version",
+        description=f"One of {', '.join(PRODUCTS | usual)}, with a pair for each further measure. "
+        "It carries an ETag, and serves byte ranges.",
+        **_gives(export.media_type for export in usual.values()),
+    )
+    async def get_product(
+        id: EventId,
+        version: VersionName,
+        name: str,
+        http: HttpRequest,
+        crs: _Crs = None,
+        measure: _Measure = None,
+    ) -> Response:
+        opened = await to_thread.run_sync(Version.open, store, id, version)
+        if name in PRODUCTS and crs is None and measure is None:
+            return await serve_product(http, workers, opened, name, PRODUCTS[name], shown=name)
+        export, given = await to_thread.run_sync(_choose, opened, name, crs, measure)
+        # A picture that was made before the event was cancelled does not say so.
+        cancelled = "cancelled" if name == "map.png" and opened.event.cancelled_by else None
+        variant = _variant(name, *given.values(), cancelled)
+        if export.reads_cells and await to_thread.run_sync(opened.find, variant) is None:
+            await workers.run(lambda: in_degrees(opened))
+        product = Product(export.media_type, partial(export.write, **given))
+        return await serve_product(http, workers, opened, variant, product, shown=name)
+
+    return router
+
+
+def _choose(
+    version: Version, name: str, crs: str | None, measure: str | None
+) -> tuple[Export, dict[str, str]]:
+    done = version.row.status == "done"
+    bands = read_header(version.map_path).bands if done else version.request.options.measures
+    if (export := exports_of(bands).get(name)) is None and name not in PRODUCTS:
+        raise NotFoundError(
+            f"There is no product {quoted(name)}. They are {', '.join(product_names(bands))}."
+        )
+    for parameter, value in (("crs", crs), ("measure", measure)):
+        if value is not None and (export is None or parameter not in export.parameters):
+            takers = [other for other, entry in exports_of(bands).items() if parameter in entry.parameters]
+            raise InputError(Problem(parameter, f"applies only to {', '.join(takers)}", quoted(value)))
+    measures = [band for band in bands if band in MEASURES]
+    if measure not in (None, *measures):
+        raise InputError(Problem("measure", f"this version has {', '.join(measures)}", quoted(measure)))
+    version.require_done()
+    assert export is not None
+    return export, _checked(version, crs) | ({"measure": measure} if measure else {})
+
+
+def _checked(version: Version, crs: str | None) -> dict[str, str]:
+    if crs is None:
+        return {}
+    check_crs(crs, version.request.event)
+    return {"crs": f"EPSG:{int(crs[5:])}"}
+
+
+def _variant(name: str, *parts: object) -> str:
+    """The name under which a product with these parameters is kept.
+
+    >>> _variant("sa1.0.tif", "EPSG:6677", None), _variant("map.nc")
+    ('sa1.0~EPSG6677.tif', 'map.nc')
+    """
+    words = [Path(name).stem, *(str(part).replace(":", "") for part in parts if part is not None)]
+    return "~".join(words) + Path(name).suffix
+
+
+def _item(http: HttpRequest, version: Version) -> dict[str, Any]:
+    summary, url = version.result["summary"], partial(absolute, http, version, version.row.number)
+    assets: dict[str, dict[str, Any]] = {
+        name: {"href": url(name), "type": export.media_type, "title": export.title, "roles": [export.role]}
+        for name, export in exports_of(summary["units"]).items()
+    }
+    assets[MAP] |= {"bands": [{"name": name, "unit": unit} for name, unit in summary["units"].items()]}
+    links = [
+        {"rel": "self", "href": url("stac.json"), "type": GEOJSON},
+        {"rel": "via", "href": url("request.json"), "type": "application/json"},
+        {"rel": "describedby", "href": url("WMTSCapabilities.xml"), "type": "application/xml"},
+    ]
+    own = {"title": title(version)} | {f"yuremap:{name}": value for name, value in about(version).items()}
+    made = datetime.fromtimestamp(version.row.finished_at, UTC)
+    return stac_item(
+        f"{quote(version.event.id, safe='')}-v{version.row.number}", summary, made, own, assets, links
+    )

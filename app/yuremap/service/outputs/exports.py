@@ -1,0 +1,150 @@
+"""The table of a version's exports. Each is made on its first request, and kept."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from yuremap.model.measures import MEASURES
+from yuremap.products import vectors
+from yuremap.products.colours import AVS30
+from yuremap.products.mesh_csv import write_mesh_csv
+from yuremap.products.qgis_style import write_style
+from yuremap.products.reprojection import reproject
+from yuremap.products.shakemap_grid import Issue, grid_measures, write_grid_xml
+from yuremap.products.stored_map import notices, open_stored
+from yuremap.service.kept import MAP, Version
+from yuremap.service.maps import GEOTIFF
+from yuremap.service.outputs.rasters import DEGREES, in_degrees, write_layer
+from yuremap.service.outputs.refit import changes_over, refit, with_measures
+from yuremap.shaking.profile import distance_profile
+from yuremap.shaking.report import silent_reports
+
+GEOJSON = "application/geo+json"
+
+
+@dataclass(frozen=True)
+class Export:
+    title: str
+    media_type: str
+    # It takes the version and a path, and each of the `parameters` that the request gives.
+    write: Callable[..., None]
+    parameters: tuple[str, ...] = ()
+    # Whether it reads the map on the standard mesh, which may have to be made first.
+    reads_cells: bool = True
+    role: str = "data"
+
+
+def _write_reprojected(version: Version, path: Path, crs: str) -> None:
+    if crs == DEGREES:
+        path.write_bytes(in_degrees(version).read_bytes())
+    else:
+        reproject(in_degrees(version), crs, path)
+
+
+def _classes(version: Version, measure: str | None) -> tuple[vectors.Features, dict[str, str]]:
+    with open_stored(in_degrees(version)) as stored:
+        default = "intensity" if "intensity" in stored.bands else stored.measures[0]
+        return vectors.class_features(stored, measure or default), stored.tags
+
+
+def _write_contours(version: Version, path: Path, measure: str | None = None) -> None:
+    vectors.write_geojson(*_classes(version, measure), path)
+
+
+def _write_stations(version: Version, path: Path) -> None:
+    with open_stored(version.map_path) as stored:
+        vectors.write_geojson(vectors.station_features(version.result["stations"]), stored.tags, path)
+
+
+def _write_fault(version: Version, path: Path) -> None:
+    with open_stored(version.map_path) as stored:
+        vectors.write_geojson(vectors.fault_features(version.request.event), stored.tags, path)
+
+
+def _write_geopackage(version: Version, path: Path, crs: str = DEGREES, measure: str | None = None) -> None:
+    classes, tags = _classes(version, measure)
+    stations = vectors.station_features(version.result["stations"])
+    layers = {
+        "classes": classes,
+        "stations": stations,
+        "fault": vectors.fault_features(version.request.event),
+    }
+    vectors.write_geopackage(layers, tags, crs, path)
+
+
+def _write_netcdf(version: Version, path: Path) -> None:
+    from yuremap.products.netcdf import write_netcdf
+
+    with open_stored(in_degrees(version)) as stored:
+        write_netcdf(stored, path)
+
+
+def _write_mesh(version: Version, path: Path) -> None:
+    with open_stored(in_degrees(version)) as stored:
+        write_mesh_csv(stored, path)
+
+
+def _write_picture(version: Version, path: Path) -> None:
+    from yuremap.products.preview import write_preview
+
+    made = datetime.fromtimestamp(version.row.finished_at, UTC)
+    edition = f"第{version.row.number}版 version {version.row.number} ({made:%Y-%m-%d %H:%M} UTC)"
+    write_preview(version.map_path, path, version.request.stations, edition, bool(version.event.cancelled_by))
+
+
+def _write_grid(version: Version, path: Path) -> None:
+    measures = with_measures(version, *grid_measures(version.request.options.method))
+    with open_stored(version.map_path) as stored, refit(version, measures=measures) as shaking:
+        warnings = [
+            *changes_over(version, shaking, stored.lattice.bounds),
+            *stored.warnings,
+            *shaking.warnings,
+        ]
+        made = datetime.fromtimestamp(version.row.finished_at, UTC)
+        issue = Issue(version.row.number, made, notices(stored.tags), list(dict.fromkeys(warnings)))
+        write_grid_xml(shaking, stored.lattice, issue, path)
+
+
+def _write_trend(version: Version, path: Path) -> None:
+    with refit(version) as shaking:
+        document = distance_profile(shaking) | {
+            "silent_stations": silent_reports(shaking),
+            "warnings": changes_over(version, shaking, version.result["summary"]["bbox"]),
+        }
+    path.write_text(json.dumps(document, ensure_ascii=False), encoding="utf-8")
+
+
+_FIXED = {
+    MAP: Export("Every measure and its sigma", GEOTIFF, _write_reprojected, ("crs",)),
+    "map.png": Export("A picture of the map", "image/png", _write_picture, (), False, "overview"),
+    "contours.geojson": Export("The area of each class", GEOJSON, _write_contours, ("measure",)),
+    "stations.geojson": Export("The stations", GEOJSON, _write_stations, reads_cells=False),
+    "fault.geojson": Export("The fault's outline", GEOJSON, _write_fault, reads_cells=False),
+    "map.gpkg": Export(
+        "Classes, stations and fault", "application/geopackage+sqlite3", _write_geopackage, ("crs", "measure")
+    ),
+    "map.nc": Export("Every band as CF NetCDF", "application/netcdf", _write_netcdf),
+    "mesh.csv": Export("Every cell by mesh code", "text/csv; charset=utf-8", _write_mesh),
+    "grid.xml": Export("ShakeMap's grid", "application/xml", _write_grid, reads_cells=False),
+    "trend.json": Export("The trend by distance", "application/json", _write_trend, (), False, "metadata"),
+}
+
+
+def exports_of(measures: Iterable[str]) -> dict[str, Export]:
+    names, table = [name for name in measures if name in MEASURES], dict(_FIXED)
+    for layer in (*names, *(f"{name}_sigma" for name in names), AVS30):
+        raster = Export(f"{layer} alone", GEOTIFF, partial(_write_layer, layer), ("crs",), layer != AVS30)
+        style = Export(f"QGIS style of {layer}.tif", "application/xml", partial(_write_style, layer))
+        table |= {f"{layer}.tif": raster, f"{layer}.qml": replace(style, reads_cells=False, role="metadata")}
+    return table
+
+
+def _write_layer(layer: str, version: Version, path: Path, crs: str = DEGREES) -> None:
+    write_layer(version, path, layer, crs)
+
+
+def _write_style(layer: str, version: Version, path: Path) -> None:
+    write_style(layer, path)

@@ -1,0 +1,102 @@
+"""A version's rasters: the ones that other products are made from, single bands, and close-ups."""
+
+import json
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from yuremap.model.arrays import Floats
+from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.lattice import Lattice
+from yuremap.model.request import Options, parse
+from yuremap.products.colours import AVS30
+from yuremap.products.geotiff import write_geotiff
+from yuremap.products.reprojection import reproject
+from yuremap.products.stored_map import open_stored, write_band
+from yuremap.products.web_tiles import read_header
+from yuremap.service.kept import Version, Writer
+from yuremap.service.outputs.refit import changes_over, refit, with_measures
+from yuremap.shaking.extent import requested_lattice
+from yuremap.shaking.mapping import ShakingMap
+
+DEGREES = "EPSG:4326"
+CLOSE_UP_M = 50
+MAX_CLOSE_UP_CELLS = 4_000_000
+
+
+def layers_of(version: Version) -> list[str]:
+    return [*read_header(version.map_path).bands, AVS30]
+
+
+def kept_path(version: Version, name: str, write: Writer) -> Path:
+    """A writer may call this only for what is already kept, since `keep` holds a lock."""
+    return version.path_of(version.find(name) or version.keep(name, write))
+
+
+def in_degrees(version: Version, *measures: str) -> Path:
+    """The map on the standard mesh. It is computed again if it was reprojected, or lacks these measures."""
+    header = read_header(version.map_path)
+    lacking = [name for name in measures if name not in header.bands]
+    if header.in_degrees and not lacking:
+        return version.map_path
+    write = partial(write_recomputed, lattice=header.lattice, measures=lacking)
+    return kept_path(version, "-".join(["degrees", *lacking]) + ".tif", write)
+
+
+def write_recomputed(
+    version: Version, path: Path, lattice: Lattice, measures: list[str], crs: str | None = None
+) -> None:
+    options = {
+        "measures": with_measures(version, *measures),
+        "resolution_m": lattice.resolution_m,
+        "crs": crs,
+    }
+    with refit(version, **options) as shaking:
+        warned = replace(
+            shaking, warnings=(*changes_over(version, shaking, lattice.bounds), *shaking.warnings)
+        )
+        write_geotiff(ShakingMap(warned, lattice, lattice.cells), path)
+
+
+def close_up_lattice(version: Version, bbox: str | None) -> Lattice:
+    try:
+        west, south, east, north = map(float, (bbox or "").split(","))
+    except ValueError:
+        raise InputError(
+            Problem("bbox", "must be west,south,east,north in degrees", (bbox or "")[:80])
+        ) from None
+    options = parse(Options, {"bbox": (west, south, east, north), "resolution_m": CLOSE_UP_M})
+    if (cells := Lattice.covering(options.bbox or (0, 0, 0, 0), CLOSE_UP_M).cells) > MAX_CLOSE_UP_CELLS:
+        message = f"is {cells:,} cells at {CLOSE_UP_M} m, and the limit is {MAX_CLOSE_UP_CELLS:,}; zoom in"
+        raise LimitError(Problem("bbox", message))
+    lattice = requested_lattice(version.request.model_copy(update={"options": options}), MAX_CLOSE_UP_CELLS)
+    assert lattice is not None
+    return lattice
+
+
+def write_layer(version: Version, path: Path, layer: str, crs: str) -> None:
+    plain = path if crs == DEGREES else path.with_name("unprojected.tif")
+    if layer == AVS30:
+        write_ground(version, plain)
+    else:
+        with open_stored(in_degrees(version)) as stored:
+            band = {layer: stored.bands[layer]}
+            tags = stored.tags | {"units": json.dumps(band)}
+            write_band(plain, stored.lattice, band, tags, partial(stored.window, layer))
+    if plain != path:
+        reproject(plain, crs, path)
+
+
+def write_ground(version: Version, path: Path, sign: int = 1) -> None:
+    """The AVS30 of each cell. Negated, its overviews hold the softest ground instead of the stiffest."""
+    with open_stored(version.map_path) as stored, refit(version) as shaking:
+        lattice, band = stored.lattice, {AVS30: "m/s"}
+
+        def block(rows: range, columns: range) -> Floats:
+            lon, lat = lattice.longitudes(columns), lattice.latitudes(rows)
+            x, y = shaking.trend.source.frame.project(lon[None, :], lat[:, None])
+            return sign * shaking.network.soil.at_cells(lon, lat, x, y)[0]
+
+        warnings = [*changes_over(version, shaking, lattice.bounds), *stored.warnings]
+        own = {"units": json.dumps(band), "warnings": json.dumps(warnings, ensure_ascii=False)}
+        write_band(path, lattice, band, stored.tags | own, block)

@@ -1,0 +1,109 @@
+"""A version fitted again from its stored inputs, with a word on anything that has changed beneath it."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import numpy as np
+
+from yuremap import __version__, workflow
+from yuremap.model.arrays import Floats
+from yuremap.model.errors import InputError, LimitError
+from yuremap.model.measures import MEASURES
+from yuremap.model.request import Options, parse
+from yuremap.products.stored_map import open_stored
+from yuremap.products.web_tiles import read_header
+from yuremap.service.errors import ConflictError
+from yuremap.service.kept import Version
+from yuremap.shaking.exposure.cells import cells_under, in_cells, near
+from yuremap.shaking.fitted import Shaking
+from yuremap.term_sets import NO_TERMS, TermSets
+
+_PROBES = 16
+# In log10 or in intensity. A map's cells are within a tenth of this of the same places taken as points.
+_SAME_LEVEL = 0.01
+
+
+@contextmanager
+def refit(version: Version, **changed: Any) -> Iterator[Shaking]:
+    """With `changed` options. It keeps to the version's own station terms, though newer ones are learned."""
+    request, settings = version.request, version.store.settings.model_copy(update=version.inputs["settings"])
+    options = request.options.model_dump() | {"crs": None, "station_terms": _own_terms(version)} | changed
+    with ExitStack() as stack:
+        try:
+            asked = request.model_copy(update={"options": parse(Options, options, "options")})
+            shaking = stack.enter_context(workflow.open_shaking(asked, settings))
+        except LimitError:
+            raise
+        except InputError as error:
+            raise ConflictError(f"Version {version.row.number} cannot be computed again: {error}.") from None
+        yield shaking
+
+
+def with_measures(version: Version, *needed: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys([*version.request.options.measures, *needed]))
+
+
+def _own_terms(version: Version) -> str:
+    if (terms := version.result["summary"].get("station_terms")) is None:
+        return NO_TERMS
+    label = f"{terms['name']}@{terms['version']}"
+    try:
+        TermSets(version.store.settings.data_dir).load(label)
+    except InputError:
+        return NO_TERMS
+    return label
+
+
+def changes(version: Version, shaking: Shaking, lon: Floats, lat: Floats) -> list[str]:
+    """A warning if the refit, at these places, is no longer what the version's map was made from."""
+    summary, lattice = version.result["summary"], read_header(version.map_path).lattice
+    grids, found = shaking.network.soil.grids, []
+    then = {grid["identity"]: grid["name"] for grid in summary["grids"]}
+    now = {info.identity for info in grids.infos}
+    found += [f"the site grid {name} was changed or removed" for key, name in then.items() if key not in now]
+    rows, columns, inside = cells_under(lattice, *in_cells(lattice, near(lattice, lon), lat))
+    rows, columns = rows[inside], columns[inside]
+    origins = {*shaking.network.ground.origin.tolist()}
+    origins |= {*np.unique(grids.sample(lattice.longitudes(columns * 1.0), lattice.latitudes(rows * 1.0))[1])}
+    found += [
+        f"the site grid {info.name} was added"
+        for index, info in enumerate(grids.infos)
+        if index in origins and info.identity not in then and info.name not in then.values()
+    ]
+    terms = summary.get("station_terms")
+    if terms and (shaking.history is None or shaking.history.terms.identity != terms["identity"]):
+        found.append(f"the station terms {terms['name']} were changed or removed")
+    probes = np.linspace(0, len(rows) - 1, min(_PROBES, len(rows))).astype(int)
+    if not found and probes.size and _differs(version, shaking, rows[probes], columns[probes]):
+        upgraded = version.result["software"] != f"yuremap {__version__}"
+        found.append("Yuremap was upgraded" if upgraded else "a grid or an equation was changed")
+    if not found:
+        return []
+    return [
+        f"CHANGED: since version {version.row.number} was made, {' and '.join(found)}. This was computed "
+        "afresh, and may disagree with that version's map. Recompute the event."
+    ]
+
+
+def changes_over(version: Version, shaking: Shaking, bounds: tuple[float, float, float, float]) -> list[str]:
+    """The same for a box."""
+    shares = (np.arange(64) + 0.5) / 64
+    lon, lat = np.meshgrid(*(low + shares * (high - low) for low, high in (bounds[::2], bounds[1::2])))
+    return changes(version, shaking, lon.ravel(), lat.ravel())
+
+
+def _differs(version: Version, shaking: Shaking, rows: Any, columns: Any) -> bool:
+    """Catches what has no identity, such as a grid of D1400."""
+    if not read_header(version.map_path).in_degrees:
+        return False
+    with open_stored(version.map_path) as stored:
+        if (name := next((m for m in stored.measures if m in shaking.bands), None)) is None:
+            return False
+        mapped = stored.at(name, rows, columns)
+        lon, lat = stored.lattice.longitudes(columns), stored.lattice.latitudes(rows)
+    x, y = shaking.trend.source.frame.project(lon, lat)
+    ground = shaking.network.soil.at_points(lon, lat, x, y, np.full(len(x), np.nan))
+    places = shaking.locate(lon, lat, x, y, np.where(ground.moved_km > 0, np.nan, ground.avs30))
+    then, now = (MEASURES[name].to_level(values) for values in (mapped, shaking.at(places)[name]))
+    return not np.allclose(then, now, rtol=0, atol=_SAME_LEVEL, equal_nan=True)

@@ -1,0 +1,132 @@
+"""A version's tiles, and the documents that describe them."""
+
+import hashlib
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from anyio import from_thread
+from fastapi import APIRouter
+from fastapi import Path as InPath
+from fastapi import Request as HttpRequest
+from fastapi.responses import JSONResponse, Response
+
+from yuremap import __version__
+from yuremap.model.text import quoted
+from yuremap.products.colours import AVS30, scale_of
+from yuremap.products.web_tiles import MAX_ZOOM, greatest, read_header, render_tile
+from yuremap.products.wmts import TileSet, capabilities, legend, tilejson
+from yuremap.service.errors import NotFoundError
+from yuremap.service.events.paths import EventId, VersionName
+from yuremap.service.kept import Version
+from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
+from yuremap.service.outputs.rasters import in_degrees, kept_path, layers_of, write_ground
+from yuremap.service.problems import documented
+from yuremap.service.products import version_headers
+from yuremap.service.store import Store
+from yuremap.service.workers import Workers
+from yuremap.shaking.report import number
+
+_Index = Annotated[int, InPath(ge=0, lt=2**MAX_ZOOM)]
+_Layer = Annotated[str, InPath(description="A measure, a measure's `_sigma`, or `avs30`")]
+_SOFTEST = "softest.tif"
+
+
+def _gives(media_type: str) -> dict[str, Any]:
+    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}, 304: {}}}
+
+
+def tile_routes(store: Store, workers: Workers) -> APIRouter:
+    router = APIRouter(prefix=VERSION_PATH, tags=["tiles"], responses=documented(404, 409, 410, 422, 503))
+
+    def source(version: Version, layer: str) -> Path:
+        """Only a raster that has yet to be made waits for a worker."""
+        if layer == AVS30:
+            name, make = _SOFTEST, partial(kept_path, version, _SOFTEST, partial(write_ground, sign=-1))
+        elif read_header(version.map_path).in_degrees:
+            return version.map_path
+        else:
+            name, make = "degrees.tif", partial(in_degrees, version)
+        kept = version.find(name)
+        return version.path_of(kept) if kept else from_thread.run(workers.run, make)
+
+    @router.get("/tiles/{layer}/{z}/{x}/{y}.png", summary="An XYZ tile", **_gives("image/png"))
+    def get_tile(
+        id: EventId,
+        version: VersionName,
+        layer: _Layer,
+        z: Annotated[int, InPath(ge=0, le=MAX_ZOOM)],
+        x: _Index,
+        y: _Index,
+        http: HttpRequest,
+    ) -> Response:
+        """A pixel has the colour of the greatest cell that it touches. Beyond the map it is clear."""
+        opened = _open(store, id, version, layer)
+        if max(x, y) >= 2**z:
+            raise NotFoundError(f"At zoom {z}, x and y are below {2**z}.")
+        path, scale = source(opened, layer), scale_of(layer)
+        if layer == AVS30:
+            scale = replace(
+                scale, edges=tuple(1e-6 - e for e in scale.edges[::-1]), colours=scale.colours[::-1]
+            )
+        tag = hashlib.sha256(f"{opened.event.folder} {opened.row.number} {__version__}".encode()).hexdigest()
+        headers = version_headers(opened) | {"ETag": f'"{tag[:32]}"'}
+        if headers["ETag"] in http.headers.get("if-none-match", ""):
+            return Response(status_code=304, headers=headers)
+        return Response(render_tile(path, layer, scale, z, x, y), headers=headers, media_type="image/png")
+
+    @router.get("/tiles/{layer}/tilejson.json", summary="A layer's TileJSON", **_gives("application/json"))
+    def get_tilejson(id: EventId, version: VersionName, layer: _Layer, http: HttpRequest) -> Response:
+        opened = _open(store, id, version, layer)
+        return JSONResponse(
+            tilejson(_tile_set(http, opened, version), layer), headers=version_headers(opened)
+        )
+
+    @router.get("/WMTSCapabilities.xml", summary="Every layer, for WMTS clients", **_gives("application/xml"))
+    def get_capabilities(id: EventId, version: VersionName, http: HttpRequest) -> Response:
+        opened = Version.open(store, id, version)
+        own = absolute(http, opened, version, "WMTSCapabilities.xml")
+        document = capabilities(_tile_set(http, opened, version), own)
+        return Response(document, headers=version_headers(opened), media_type="application/xml")
+
+    @router.get(
+        "/layers.json", summary="Each layer's legend and greatest value", **_gives("application/json")
+    )
+    def get_layers(id: EventId, version: VersionName) -> Response:
+        opened = Version.open(store, id, version)
+        layers = {
+            layer: {
+                "title": scale_of(layer).title,
+                "unit": scale_of(layer).unit,
+                "max": None if layer == AVS30 else number(greatest(source(opened, layer), layer), digits=8),
+                "steps": legend(layer),
+            }
+            for layer in layers_of(opened)
+        }
+        document = about(opened) | {"bbox": read_header(opened.map_path).lattice.bounds, "layers": layers}
+        return JSONResponse(document, headers=version_headers(opened))
+
+    return router
+
+
+def _open(store: Store, event_id: str, name: str, layer: str) -> Version:
+    version = Version.open(store, event_id, name)
+    if layer not in (layers := layers_of(version)):
+        raise NotFoundError(f"This version has no layer {quoted(layer)}. It has {', '.join(layers)}.")
+    return version
+
+
+def _tile_set(http: HttpRequest, version: Version, name: str) -> TileSet:
+    """The tiles of `latest` go on following the event."""
+    header = read_header(version.map_path)
+    return TileSet(
+        title(version),
+        " ".join([f"Version {version.row.number}.", *version.result["summary"]["warnings"]]),
+        "; ".join(filter(None, [about(version)["notice"], "Yuremap", header.credit])),
+        header.lattice,
+        {
+            layer: absolute(http, version, name, f"tiles/{layer}/{{z}}/{{x}}/{{y}}.png")
+            for layer in layers_of(version)
+        },
+    )

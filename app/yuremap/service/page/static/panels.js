@@ -1,0 +1,159 @@
+// The parts of the page that only show things: the list, the headline, and the panels beside the map.
+
+import { keyed, linesOf, request, versionPath } from "./api.js";
+import { recordedMeasure } from "./chart.js";
+import { byId, el, fill, save, table } from "./dom.js";
+import { goTo, isPlaced, visibleBox } from "./map.js";
+import { figure, measureName, moment, t, unitOf } from "./text.js";
+import * as values from "./values.js";
+import { worded } from "./warnings.js";
+
+const LISTED = 5;
+const MOST_LISTED = 500;
+
+export const address = (event, version) => `#${new URLSearchParams({ event, ...(version ? { version } : {}) })}`;
+
+export function drawEvents(events, chosen, layersOf) {
+  fill("event-list", events.map((brief) => {
+    const state = brief.newest.status;
+    return el("li", {},
+      el("a", { href: address(brief.id), "aria-current": brief.id === chosen ? "true" : null, class: brief.status },
+        values.highestBadge(brief.status === "cancelled" ? null : layersOf(brief)),
+        el("span", {},
+          el("b", {}, values.eventName(brief)),
+          el("small", {}, moment(brief.event.time)),
+          el("small", {}, values.magnitude(brief.event)),
+          values.tags(brief),
+          state !== "done" && brief.status === "active" && el("span", { class: `tag ${state}` }, t(state)))));
+  }));
+}
+
+export const warningsOf = (view) => [...view.remarks, ...(view.trend?.warnings ?? []), ...view.version.warnings];
+
+export function drawHeadline(view) {
+  const { version, map } = view;
+  const [first] = map ? values.measuresOf(map.layers) : [];
+  const highest = map?.layers[first].max ?? null;
+  const count = warningsOf(view).length;
+  document.title = [...values.marksOf(version).map((mark) => `[${t(mark)}]`), values.eventName(version), "– Yuremap"].join(" ");
+  fill("headline",
+    highest !== null && el("div", { class: "highest" },
+      el("small", {}, t("highest")),
+      first === "intensity" ? values.highestBadge(map.layers) : el("b", {}, `${figure(first, highest)} ${unitOf(first)}`)),
+    el("div", { class: "facts" },
+      el("h1", {}, values.eventName(version)),
+      el("p", {}, [moment(version.event.time), values.magnitude(version.event), t("depth", version.event.depth_km)]
+        .map((fact) => el("span", {}, fact))),
+      el("p", { class: "quiet" },
+        el("span", {}, t("version", version.version)),
+        map && el("span", {}, t("stationCounts", version.stations_used, version.stations_rejected)),
+        el("span", {}, t("estimate")))),
+    count > 0 && el("button", { class: "caution", onclick: () => byId("warnings").scrollIntoView() },
+      el("b", {}, t("warningCount", count)),
+      el("span", {}, worded(warningsOf(view).find((text) => !/^(DRILL|SYNTHETIC):/.test(text)) ?? ""))));
+}
+
+export function drawWarnings(view) {
+  const list = view ? warningsOf(view) : [];
+  byId("warnings").classList.toggle("caution", list.length > 0);
+  fill("warnings", view && [
+    el("h2", {}, t("warnings")),
+    list.length ? el("ul", {}, list.map((text) => el("li", {}, worded(text)))) : el("p", { class: "quiet" }, t("noWarnings")),
+  ]);
+}
+
+/** The first few rows, and the rest on request. */
+export function shortTable(rows, count = rows.length) {
+  const rest = rows.slice(LISTED, MOST_LISTED);
+  return [
+    table(null, rows.slice(0, LISTED)),
+    rest.length > 0 && el("details", {},
+      el("summary", {}, t("andMore", count - LISTED)),
+      table(null, rest),
+      count > MOST_LISTED && el("p", { class: "quiet" }, t("andMore", count - MOST_LISTED))),
+  ];
+}
+
+export const placeLink = (place, text, station) =>
+  isPlaced(place) ? el("button", { class: "link", onclick: () => goTo(place, station) }, text) : el("b", {}, text);
+
+export function drawStations(view, wanted) {
+  if (!view?.map) return fill("station-list");
+  const all = view.version.stations;
+  const name = recordedMeasure(all, wanted);
+  const link = (station) => placeLink(station, values.stationName(station), station);
+  const part = (heading, list, row) =>
+    list.length > 0 && [el("h2", {}, heading), shortTable(list.slice(0, MOST_LISTED).map(row), list.length)];
+  const refused = all.filter((station) => station.reason);
+  const silent = [...(view.trend?.silent_stations ?? [])].sort((a, b) => b[wanted] - a[wanted]);
+  const strongest = all
+    .filter((s) => s.status === "used" && !(name in s.rejected_values) && values.observedValue(s, name) !== undefined)
+    .sort((a, b) => values.observedValue(b, name) - values.observedValue(a, name));
+  fill("station-list",
+    part(`${t("rejected")} (${refused.length})`, refused, (station) => [[
+      link(station),
+      station.status === "used" && el("span", { class: "tag" }, t("partly")),
+      el("p", { class: "errors" }, worded(station.reason)),
+    ]]),
+    part(`${t("silent")} (${silent.length})`, silent, (station) => [
+      link(station),
+      station[wanted] === null ? "–" : `${measureName(wanted)} ≈ ${figure(wanted, station[wanted])} ${unitOf(wanted)}`,
+    ]),
+    silent.length > 0 && el("p", { class: "quiet" }, t("silentHelp")),
+    part(t("strongest"), strongest, (station) => [link(station), `${measureName(name)} ${values.observedText(station, name)}`]));
+}
+
+/** Fetches a file that takes a while or may be refused, and shows why if it is. */
+export async function fetchFile(button, errors, url, options) {
+  button.disabled = true;
+  errors.replaceChildren();
+  try {
+    const response = await request(url, options);
+    save(await response.blob(), response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
+  } catch (error) {
+    errors.replaceChildren(linesOf(error).join(" "));
+  }
+  button.disabled = false;
+}
+
+export function drawDownloads(view, layer) {
+  if (!view?.map) return fill("downloads");
+  const base = versionPath(view.version);
+  const errors = el("p", { class: "errors", role: "alert" });
+  const face = (text, format) => [text, el("small", {}, format)];
+  const file = (name, ...words) => el("a", { href: keyed(`${base}/${name}`), download: "" }, face(...words));
+  const page = (name, ...words) => el("a", { href: keyed(`${base}/${name}`), target: "_blank" }, face(...words));
+  const closeUp = ({ currentTarget }) =>
+    fetchFile(currentTarget, errors, `${base}/closeup.tif?bbox=${visibleBox().map((edge) => edge.toFixed(5))}`, { method: "GET" });
+  fill("downloads",
+    el("h2", {}, t("downloads")),
+    el("div", { class: "files" },
+      file("map.png", t("picture"), "PNG"),
+      file("map.tif", t("allBands"), "GeoTIFF"),
+      file(`${layer}.tif`, measureName(layer), "GeoTIFF"),
+      file(`${layer}.qml`, t("style"), `${layer}.qml`),
+      el("button", { onclick: closeUp }, face(t("closeUp"), "GeoTIFF")),
+      file("mesh.csv", t("mesh"), "CSV"),
+      file("contours.geojson", t("classes"), "GeoJSON"),
+      file("stations.geojson", t("stations"), "GeoJSON"),
+      file("map.gpkg", t("vectors"), "GeoPackage"),
+      file("map.nc", t("allBands"), "NetCDF"),
+      file("grid.xml", "ShakeMap", "grid.xml"),
+      file("request.json", t("inputs"), "JSON"),
+      page("WMTSCapabilities.xml", t("tiles"), "WMTS"),
+      page("stac.json", t("catalogue"), "STAC")),
+    errors);
+}
+
+export function drawVersions(event, shown) {
+  if (!event) return fill("versions");
+  const rows = [...event.versions].reverse().map((brief) => [
+    el("a", { href: address(event.id, brief.version), "aria-current": brief.version === shown ? "true" : null },
+      t("version", brief.version)),
+    moment(brief.finished ?? brief.created, { month: "short", day: "numeric" }),
+    brief.status === "done"
+      ? brief.scenario ? el("span", { class: "tag scenario" }, t("scenario")) : `${t("stations")} ${brief.stations_used}`
+      : el("span", { class: `tag ${brief.status}`, title: brief.reason }, t(brief.status)),
+  ]);
+  fill("versions", el("h2", {}, t("versions")), shortTable(rows));
+}

@@ -1,0 +1,68 @@
+// The user's own facilities, routes and areas, ranked on the version that is shown.
+
+import { linesOf, request, versionPath } from "./api.js";
+import { byId, el, fill, table } from "./dom.js";
+import { fetchFile, placeLink, shortTable } from "./panels.js";
+import { figure, t } from "./text.js";
+import { classBadge } from "./values.js";
+import { worded } from "./warnings.js";
+
+const CLASSES = ["7", "6+", "6-", "5+", "5-", "4", "3", "2", "1", "0"];
+let shown = null;
+let answer = null;
+let asked = 0;
+
+function posting() {
+  const body = new FormData();
+  for (const file of byId("places-file").files) body.append("places", file);
+  for (const file of byId("population-file").files) body.append("population", file);
+  return [...body.keys()].length ? { method: "POST", body } : null;
+}
+
+async function ask() {
+  const [turn, options] = [++asked, shown?.map && posting()];
+  answer = null;
+  fill("places-result", options && t("loading"));
+  if (!options) return;
+  try {
+    const found = await (await request(`${versionPath(shown.version)}/exposure`, options)).json();
+    if (turn === asked) draw((answer = found));
+  } catch (error) {
+    if (turn === asked) fill("places-result", el("p", { class: "errors" }, linesOf(error).join(" ")));
+  }
+}
+
+function draw({ places, population, warnings }) {
+  const badge = (name) => classBadge(shown.map.layers, name);
+  const errors = el("p", { class: "errors" });
+  const row = (place) => [
+    badge(place.intensity_class),
+    [
+      placeLink(place, place.name ?? place.id ?? t("row", place.row)),
+      place.note && el("p", { class: "errors" }, worded(place.note)),
+    ],
+    place.intensity === null ? "" : figure("intensity", place.intensity),
+  ];
+  const counted = [...CLASSES, "no_data", "outside", "total"].filter((name) => population?.[name]);
+  const url = `${versionPath(shown.version)}/exposure?format=csv`;
+  fill("places-result",
+    warnings.filter((text) => !shown.version.warnings.includes(text)).map((text) => el("p", { class: "errors" }, worded(text))),
+    shortTable(places.slice(0, 500).map(row), places.length),
+    population && table([t("intensity"), t("people")],
+      counted.map((name) => [CLASSES.includes(name) ? badge(name) : t(name), population[name].toLocaleString("en")])),
+    el("button", { onclick: ({ currentTarget }) => fetchFile(currentTarget, errors, url, posting()) }, t("saveCsv")),
+    errors);
+}
+
+for (const id of ["places-file", "population-file"]) byId(id).addEventListener("change", ask);
+
+/** The list follows the map: another version ranks the same files again. */
+export function drawPlaces(view) {
+  byId("places").hidden = !view?.map;
+  if (view !== shown) {
+    shown = view;
+    ask();
+  } else if (answer) {
+    draw(answer);
+  }
+}
