@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import httpx
 import pytest
@@ -121,6 +122,19 @@ def test_a_phone_in_japanese_follows_a_drill_as_it_changes(browser, served):
         expect(page.locator("#banners b")).to_have_text(["CANCELLED", "DRILL", "SCENARIO"])
         store(served, "real-one", body(event={"name": "Arrival"}))
         expect(page.locator("#alerts")).to_contain_text("New earthquake: Arrival")
+
+
+def test_silent_stations_show_and_lost_station_terms_are_owned_up_to(browser, served):
+    (folder := served.grids.parent / "data" / "terms" / "old").mkdir(parents=True)
+    shutil.copy(Path(__file__).parents[1] / "stored" / "synthetic-terms-format-1.json", folder / "1.json")
+    version = store(served, "quiet", body(event={"mw": 8}, method="adaptive", station_terms="old"))
+    silent = served.get(version).json()["silent_stations"]
+    with visit(browser, f"{served.base_url}/#event=quiet") as page:
+        expect(page.locator("#station-list h2")).to_have_text(f"No report ({len(silent)})")
+        expect(page.locator("#chart svg")).to_be_visible()
+        (folder / "1.json").unlink()
+        page.locator("#station-list .link").first.click()
+        expect(page.locator(".card")).to_contain_text("the station terms old were changed or removed")
 
 
 def test_a_key_a_refused_upload_and_a_lost_service_are_all_shown(browser, tmp_path):

@@ -4,17 +4,18 @@ Both are written a column at a time. An object for each row would take longer th
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import repeat
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 from pydantic_core import to_json
 
-from yuremap.model.arrays import Floats
+from yuremap.model.arrays import Floats, Integers
 from yuremap.shaking.exposure.answer import Answer
 from yuremap.shaking.report import Json
 
+_BATCH = 2000
 _DECIMALS = {"probability": 4, "people": 1}
 # Excel would read 5- as the number -5.
 CLASSES_IN_EXCEL = {"5-": "5弱", "5+": "5強", "6-": "6弱", "6+": "6強"}
@@ -25,20 +26,21 @@ _NEEDS_CARE = re.compile(r'[-=+@−－＝＋＠,"\t\r\n]')
 _Columns = Mapping[str, Sequence[Any] | Floats]
 
 
-def json_rows(answer: Answer) -> list[bytes]:
-    """Each place as a JSON object, worst first."""
-    cells = {name: _json_cells(column) for name, column in _columns(answer).items()}
-    for name, parts in _groups(answer).items():
-        cells[name] = _objects({part: _json_cells(values) for part, values in parts.items()})
-        for index in np.flatnonzero(np.isnan(answer.groups[name].values[:, 0])).tolist():
-            cells[name][index] = b"null"
-    if properties := answer.assets.properties:
-        cells["properties"] = _objects({name: _json_cells(column) for name, column in properties.items()})
-    rows = _objects(cells)
-    return [rows[index] for index in answer.ranking().tolist()]
+def json_rows(answer: Answer) -> Iterator[bytes]:
+    """The places as JSON objects between commas, worst first, in parts."""
+    columns, groups, properties = _columns(answer), _groups(answer), answer.assets.properties
+    for number, order in enumerate(_batches(answer.ranking())):
+        cells = {name: _json_cells(column, order) for name, column in columns.items()}
+        for name, parts in groups.items():
+            cells[name] = _objects({part: _json_cells(values, order) for part, values in parts.items()})
+            for index in np.flatnonzero(np.isnan(answer.groups[name].values[order, 0])).tolist():
+                cells[name][index] = b"null"
+        if properties:
+            cells["properties"] = _objects({name: _json_cells(c, order) for name, c in properties.items()})
+        yield b"," * (number > 0) + b",".join(_objects(cells))
 
 
-def csv_rows(answer: Answer, about: Json) -> bytes:
+def csv_rows(answer: Answer, about: Json) -> Iterator[bytes]:
     """`about` has the event, the version, the notice and the warnings, which a forwarded file must keep."""
     columns = dict(_columns(answer))
     for name, parts in _groups(answer).items():
@@ -47,11 +49,11 @@ def csv_rows(answer: Answer, about: Json) -> bytes:
         while name in (*columns, "notice", "event_id", "version", "warnings"):
             name += " (input)"
         columns[name] = cells
-    return _sheet(columns, answer.ranking().tolist(), about)
+    return _sheet(columns, answer.ranking(), about)
 
 
-def csv_people(people: dict[str, int], about: Json) -> bytes:
-    return _sheet({"intensity_class": [*people], "people": [*people.values()]}, range(len(people)), about)
+def csv_people(people: dict[str, int], about: Json) -> Iterator[bytes]:
+    return _sheet({"intensity_class": [*people], "people": [*people.values()]}, np.arange(len(people)), about)
 
 
 def csv_cell(cell: object) -> bytes:
@@ -66,16 +68,21 @@ def csv_cell(cell: object) -> bytes:
     return text.encode(errors="replace")
 
 
-def _sheet(columns: _Columns, order: Iterable[int], about: Json) -> bytes:
-    classes = [CLASSES_IN_EXCEL.get(name, name) for name in columns["intensity_class"]]
-    cells = [_csv_cells(column) for column in {**columns, "intensity_class": classes}.values()]
+def _sheet(columns: _Columns, ranking: Integers, about: Json) -> Iterator[bytes]:
+    columns = {**columns, "intensity_class": [CLASSES_IN_EXCEL.get(c, c) for c in columns["intensity_class"]]}
     notice, event_id, version = (repeat(csv_cell(about[name])) for name in ("notice", "event_id", "version"))
-    rows = list(map(b",".join, zip(notice, *cells, event_id, version, repeat(b""), strict=False)))
-    lines = [b",".join(map(csv_cell, ["notice", *columns, "event_id", "version", "warnings"]))]
-    lines += [rows[index] for index in order]
-    lines[1] += csv_cell(" ".join(about["warnings"])[:30_000])
+    warnings = chain([csv_cell(" ".join(about["warnings"])[:30_000])], repeat(b""))
+    header = b",".join(map(csv_cell, ["notice", *columns, "event_id", "version", "warnings"]))
     # Without the byte order mark, Excel reads UTF-8 as Shift_JIS.
-    return b"\xef\xbb\xbf" + b"\r\n".join([*lines, b""])
+    yield b"\xef\xbb\xbf" + header + b"\r\n"
+    for order in _batches(ranking):
+        cells = [_csv_cells(column, order) for column in columns.values()]
+        rows = zip(notice, *cells, event_id, version, warnings, strict=False)
+        yield b"\r\n".join(map(b",".join, rows)) + b"\r\n"
+
+
+def _batches(ranking: Integers) -> list[Integers]:
+    return np.array_split(ranking, len(ranking) // _BATCH + 1)
 
 
 def _columns(answer: Answer) -> _Columns:
@@ -110,18 +117,19 @@ def _significant(values: Floats) -> Floats:
     return rounded
 
 
-def _json_cells(column: Sequence[Any] | Floats) -> list[bytes]:
+def _json_cells(column: Sequence[Any] | Floats, order: Integers) -> list[bytes]:
     if isinstance(column, np.ndarray):
-        return to_json(column.tolist(), inf_nan_mode="null")[1:-1].split(b",")
+        return to_json(column[order].tolist(), inf_nan_mode="null")[1:-1].split(b",")
     # JSON text holds no line break of its own.
-    return to_json(column, indent=0)[2:-2].split(b",\n")
+    return to_json([column[index] for index in order.tolist()], indent=0)[2:-2].split(b",\n")
 
 
-def _csv_cells(column: Sequence[Any] | Floats) -> list[bytes]:
+def _csv_cells(column: Sequence[Any] | Floats, order: Integers) -> list[bytes]:
     if isinstance(column, np.ndarray):
-        return to_json(column.tolist(), inf_nan_mode="null")[1:-1].replace(b"null", b"").split(b",")
-    written = {cell: csv_cell(cell) for cell in set(column)}
-    return [written[cell] for cell in column]
+        return to_json(column[order].tolist(), inf_nan_mode="null")[1:-1].replace(b"null", b"").split(b",")
+    cells = [column[index] for index in order.tolist()]
+    written = {cell: csv_cell(cell) for cell in set(cells)}
+    return [written[cell] for cell in cells]
 
 
 def _objects(cells: Mapping[str, list[bytes]]) -> list[bytes]:

@@ -20,7 +20,6 @@ from yuremap.service.maps import GEOTIFF
 from yuremap.service.outputs.rasters import DEGREES, in_degrees, write_layer
 from yuremap.service.outputs.refit import changes_over, refit, with_measures
 from yuremap.shaking.profile import distance_profile
-from yuremap.shaking.report import silent_reports
 
 GEOJSON = "application/geo+json"
 
@@ -111,8 +110,7 @@ def _write_grid(version: Version, path: Path) -> None:
 def _write_trend(version: Version, path: Path) -> None:
     with refit(version) as shaking:
         document = distance_profile(shaking) | {
-            "silent_stations": silent_reports(shaking),
-            "warnings": changes_over(version, shaking, version.result["summary"]["bbox"]),
+            "warnings": changes_over(version, shaking, version.result["summary"]["bbox"])
         }
     path.write_text(json.dumps(document, ensure_ascii=False), encoding="utf-8")
 

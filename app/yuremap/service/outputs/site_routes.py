@@ -1,5 +1,8 @@
 """Which of my places were hit? Nothing that is posted here is stored."""
 
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Annotated, Any, Literal
@@ -7,7 +10,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from fastapi import APIRouter, HTTPException, Query
 from fastapi import Request as HttpRequest
-from fastapi.responses import Response
+from fastapi.responses import Response, StreamingResponse
 from pydantic_core import to_json
 from starlette.datastructures import UploadFile
 from starlette.requests import ClientDisconnect
@@ -89,7 +92,7 @@ def site_routes(store: Store, workers: Workers) -> APIRouter:
                 Assets([1], [None], [None], {}, position[0], position[1], position[2], {}, {}, [])
             )
             warnings = [*_answer_points(opened, answer), *answer.warnings]
-            return _json(opened, {"warnings": warnings}, b'"place":' + json_rows(answer)[0])
+            return _json(opened, {"warnings": warnings}, [b'"place":', *json_rows(answer)])
 
         return await workers.run(work)
 
@@ -139,6 +142,19 @@ def _answer_points(version: Version, answer: Answer) -> list[str]:
         return changes(version, shaking, answer.assets.lon[placed], answer.assets.lat[placed])
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long list is millions of objects with no cycles, and searching them is a third of the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
 def _respond(version: Version, posted: _Posted, as_csv: bool) -> Response:
     version.require_done()
     answer = Answer(_read_places(version, posted)) if posted.places else None
@@ -157,7 +173,7 @@ def _respond(version: Version, posted: _Posted, as_csv: bool) -> Response:
         warnings = [*answer.unanswered(), *warnings, *answer.warnings]
     warnings = list(dict.fromkeys(warnings))
     if not as_csv:
-        places = b'"places":[%b]' % b",".join(json_rows(answer) if answer else [])
+        places = chain([b'"places":['], json_rows(answer) if answer else [], [b"]"])
         return _json(version, {"warnings": warnings, "population": people}, places)
     head = about(version) | {"warnings": warnings}
     content = csv_rows(answer, head) if answer else csv_people(people or {}, head)
@@ -166,11 +182,11 @@ def _respond(version: Version, posted: _Posted, as_csv: bool) -> Response:
         "Content-Disposition": f'attachment; filename="{filename}"',
         "Yuremap-Warnings": str(len(warnings)),
     }
-    return Response(content, headers=headers, media_type="text/csv; charset=utf-8")
+    return StreamingResponse(content, headers=headers, media_type="text/csv; charset=utf-8")
 
 
-def _json(version: Version, body: Json, written: bytes) -> Response:
+def _json(version: Version, body: Json, written: Iterable[bytes]) -> Response:
     """`written` is one more member, already as JSON."""
     head = about(version) | {"units": version.result["summary"]["units"], "range": RANGE_PROBABILITY}
-    content = b"%b,%b}" % (to_json(head | body)[:-1], written)
-    return Response(content, headers=version_headers(version), media_type="application/json")
+    content = chain([to_json(head | body)[:-1] + b","], written, [b"}"])
+    return StreamingResponse(content, headers=version_headers(version), media_type="application/json")

@@ -9,7 +9,7 @@ import { marksOf, observedValue, paint, stepOf } from "./values.js";
 const GSI_TILES = "https://cyberjapandata.gsi.go.jp/xyz/pale/{z}/{x}/{y}.png";
 const GSI_CREDIT = "https://maps.gsi.go.jp/development/ichiran.html";
 const MAX_ZOOM = 17;
-const CROWD = 300;
+const CROWD = 100;
 
 const map = L.map("map", { maxZoom: MAX_ZOOM, preferCanvas: true, fadeAnimation: false }).setView([36.5, 137], 5);
 const [towns, source, stations] = [0, 1, 2].map(() => L.layerGroup().addTo(map));
@@ -23,6 +23,7 @@ let report = () => {};
 L.control.scale({ imperial: false }).addTo(map);
 map.attributionControl.setPrefix("Leaflet");
 map.on("click", (click) => inspect(click.latlng));
+map.on("zoomend", () => stations.eachLayer((marker) => marker.setStyle?.(dotSize())));
 new ResizeObserver(() => map.invalidateSize()).observe(byId("map"));
 byId("stations-on").addEventListener("change", ({ target }) => (target.checked ? stations.addTo(map) : stations.remove()));
 byId("base-on").addEventListener("change", ({ target }) => {
@@ -84,10 +85,16 @@ function recordOf(station, name) {
   return name === "avs30" ? station.avs30 : observedValue(station, name);
 }
 
+/** From far off, a dense network would cover the shaking. */
+function dotSize() {
+  const isCrowded = shown.version.stations.length + shown.version.silent_stations.length > CROWD;
+  const radius = isCrowded ? Math.min(Math.max(map.getZoom() - 5, 1.3), 5.5) : 5.5;
+  return { radius, weight: radius < 3 ? 0.4 : 1.2 };
+}
+
 function drawStations(view, name) {
-  const radius = view.version.stations.length > CROWD ? 3 : 5.5;
-  const dot = { radius, color: "#111", weight: 1, fillOpacity: 1, bubblingMouseEvents: false };
-  const all = [...(view.trend?.silent_stations ?? []), ...view.version.stations].filter(isPlaced);
+  const dot = { ...dotSize(), color: "#111", fillOpacity: 1, bubblingMouseEvents: false };
+  const all = [...view.version.silent_stations, ...view.version.stations].filter(isPlaced);
   const strength = (station) => recordOf(station, name) ?? -Infinity;
   for (const station of all.sort((a, b) => strength(a) - strength(b) || 0)) {
     const at = position(station.lat, station.lon);
@@ -95,7 +102,7 @@ function drawStations(view, name) {
     if (station.status === "rejected") {
       marker = L.marker(at, { icon: symbol("rejected", "×", 18), title: station.id });
     } else if (station.status === "silent") {
-      marker = L.circleMarker(at, { ...dot, fillOpacity: 0, dashArray: "2 2", weight: 1.5 });
+      marker = L.circleMarker(at, { ...dot, fillOpacity: 0, dashArray: "2 2" });
     } else {
       const record = recordOf(station, name);
       const fillColor = record === undefined ? "#9aa3ab" : stepOf(view.map.layers[name], record).colour;
@@ -143,7 +150,7 @@ function drawLegend(view, name) {
       view.version.stations.some((station) => station.status === "used" && recordOf(station, name) === undefined) &&
         key("other", "", "otherMeasure"),
       key("rejected", "×", "rejected"),
-      view.trend?.silent_stations.length > 0 && key("silent", "", "silent"),
+      view.version.silent_stations.length > 0 && key("silent", "", "silent"),
       el("span", {}, t("blank")),
       el("span", {}, t("clickHint"))));
 }

@@ -85,7 +85,7 @@ export function drawStations(view, wanted) {
   const part = (heading, list, row) =>
     list.length > 0 && [el("h2", {}, heading), shortTable(list.slice(0, MOST_LISTED).map(row), list.length)];
   const refused = all.filter((station) => station.reason);
-  const silent = [...(view.trend?.silent_stations ?? [])].sort((a, b) => b[wanted] - a[wanted]);
+  const silent = [...view.version.silent_stations].sort((a, b) => b[wanted] - a[wanted]);
   const strongest = all
     .filter((s) => s.status === "used" && !(name in s.rejected_values) && values.observedValue(s, name) !== undefined)
     .sort((a, b) => values.observedValue(b, name) - values.observedValue(a, name));

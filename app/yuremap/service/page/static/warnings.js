@@ -23,6 +23,8 @@ const PHRASES = [
   [/^The event has no type\. It was inferred as (\w+) from its depth \((.*?)\) and magnitude\.$/, "地震のタイプが未指定のため、深さ（$2）と規模から $1 と推定しました。"],
   [/^(?:Part of the map is|Some sites are) beyond the (\S+) km range of (\S+)\.$/, "一部の地点は $2 式の適用距離（$1 km）を超えています。"],
   [/^The stations' (\S+) is typically (.*) what is expected\. Check the units \((.*)\) and the magnitude\.$/, "観測値（$1）が全体に予想と大きく異なります（$2）。単位（$3）とマグニチュードを確認してください。"],
+  [/^The event is outside the range of (\S+): /, "この地震は $1 式の適用範囲外です："],
+  [/(M[wj] \S+) is outside (\S+) to ([\d.]+\d)/, "$1（適用範囲 $2〜$3）"],
   [/^The fault is (\S+) km from the hypocentre\..*$/, "断層が震源から $1 km 離れています。組み合わせを確認してください。"],
   [/^Grid (\S+): it is synthetic, and describes no real ground\.$/, "地盤データ $1 は架空のもので、実在の地盤ではありません。"],
   [/^No answer for ([\d,]+) places?, listed last with the reason: row (.*)\.$/, "$1 件は推定できず、理由とともに末尾に載せています（行：$2）。"],
