@@ -32,6 +32,7 @@ from yuremap.model.text import counted, printable
 MAX_SHAPES = 50_000
 _WKT_HEADER = re.compile(r'(?:^|([,;\t]))"?(wkt|geometry|geom|the_geom|wkt_geom)"?(?:([,;\t])|\r?$)', re.I)
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,4}(?:\.[0-9]+)?")
+_PLAIN_COLUMN = re.compile(f"(?:{_PLAIN_NUMBER.pattern} )*+")
 _KINDS = "CSV or xlsx with columns lat and lon, CSV with a column WKT, or GeoJSON"
 _NO_POSITION = "it needs a latitude and a longitude"
 
@@ -93,7 +94,7 @@ def _of_table(table: Table, content: Content, fields: tuple[str, ...]) -> Assets
 
 
 def _texts(cells: list[str]) -> list[str | None]:
-    return [printable(cell) or None for cell in cells]
+    return [cell or None for cell in (cells if "".join(cells).isprintable() else map(printable, cells))]
 
 
 def _read_numbers(table: Table, columns: dict[str, list[Column]]) -> tuple[dict[str, Floats], dict[int, str]]:
@@ -103,7 +104,8 @@ def _read_numbers(table: Table, columns: dict[str, list[Column]]) -> tuple[dict[
     for field, group in columns.items():
         says, cells = group[0].says, table.column(group[0].index)
         is_plain = len(group) == 1 and says.part in ("", "degrees") and says.scale in (None, 1)
-        odd = [cell for cell in cells if not _PLAIN_NUMBER.fullmatch(cell)]
+        all_plain = _PLAIN_COLUMN.fullmatch(" ".join([*cells, ""])) and " " not in "".join(cells)
+        odd = [] if all_plain else [cell for cell in cells if not _PLAIN_NUMBER.fullmatch(cell)]
         if is_plain and not has_stray_cells and all(map(is_missing, set(odd))):
             blank = set(odd)
             numbers[field] = np.array([np.nan if cell in blank else float(cell) for cell in cells])

@@ -36,7 +36,9 @@ def read_plain_csv(content: Content) -> Table | None:
     # Comments, totals, rules and further headers all show in one of these two ways.
     has_numbers = any(re.fullmatch(r"(?:[0-9][^\n]*+\n)*+", "\n".join([*column, ""])) for column in columns)
     if not has_numbers or any(
-        not cell or cell[0] in "#※" or SUMMARY.fullmatch(cell) for cell in set(columns[0])
+        not cell or cell[0] in "#※" or SUMMARY.fullmatch(cell)
+        for cell in columns[0]
+        if not cell[:1].isdigit()
     ):
         return None
     return Table(

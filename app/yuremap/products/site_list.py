@@ -6,6 +6,7 @@ Both are written a column at a time. An object for each row would take longer th
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, repeat
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -121,15 +122,21 @@ def _json_cells(column: Sequence[Any] | Floats, order: Integers) -> list[bytes]:
     if isinstance(column, np.ndarray):
         return to_json(column[order].tolist(), inf_nan_mode="null")[1:-1].split(b",")
     # JSON text holds no line break of its own.
-    return to_json([column[index] for index in order.tolist()], indent=0)[2:-2].split(b",\n")
+    return to_json(_taken(column, order), indent=0)[2:-2].split(b",\n")
 
 
 def _csv_cells(column: Sequence[Any] | Floats, order: Integers) -> list[bytes]:
     if isinstance(column, np.ndarray):
         return to_json(column[order].tolist(), inf_nan_mode="null")[1:-1].replace(b"null", b"").split(b",")
-    cells = [column[index] for index in order.tolist()]
+    cells = _taken(column, order)
     written = {cell: csv_cell(cell) for cell in set(cells)}
     return [written[cell] for cell in cells]
+
+
+def _taken(column: Sequence[Any], order: Integers) -> Sequence[Any]:
+    # The spare index keeps one cell from coming back bare.
+    cells: Sequence[Any] = itemgetter(*order.tolist(), 0)(column)[:-1]
+    return cells
 
 
 def _objects(cells: Mapping[str, list[bytes]]) -> list[bytes]:
