@@ -237,3 +237,4 @@ def test_what_is_computed_afresh_says_that_the_ground_has_changed(served):
     grid.unlink()
     assert served.get(f"{named}/point?lat=38&lon=140").status_code == 409
     assert served.get(f"{named}/mesh.csv").is_success
+    served.delete("/v1/events/named")
