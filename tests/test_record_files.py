@@ -167,3 +167,17 @@ def test_aomori_from_folder_and_zip(real_data, tmp_path, client):
     assert [each["status"] for each in client.post("/v1/estimates", files=files).json()["stations"]] == [
         "used"
     ] * 9
+
+
+def test_a_stored_event_never_loses_records_quietly(client):
+    gal = zip(("N-S", "E-W", "U-D"), shaking(), strict=True)
+    texts = {name: knet_text(row, name).encode() for name, row in gal}
+    files = {"stations": ("records.tar", packed(texts, "w"))}
+    options = {"options": json.dumps({"resolution_m": 1000})}
+    assert client.put("/v1/events/synthetic", files=files, data=options).status_code == 202
+    for response in (
+        client.post("/v1/events/synthetic/observations", files=files),
+        client.post("/v1/triggers", content=texts["N-S"]),
+    ):
+        assert response.is_client_error
+        assert "waveform records" in response.text

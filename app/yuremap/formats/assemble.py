@@ -25,11 +25,11 @@ _MOST_REPEATS = 10
 def read_request(inputs: Iterable[Input], options: Mapping[str, Any], settings: Settings) -> Request:
     """Join the inputs. `options` outrank any that the inputs hold."""
     inputs, first = list(inputs), split_options(options)[0]
-    named = read_inputs(inputs, first, settings)
+    named = read_inputs(inputs, first, settings, records=True)
     held = _only("options", [(name, part.options or None) for name, part in named]) or {}
     reading, options = split_options({**held, **options})
     if reading != first:
-        named = read_inputs(inputs, reading, settings)
+        named = read_inputs(inputs, reading, settings, records=True)
     notes = [note for _, part in named for note in part.notes]
     event, observed = _event_and_records(named, reading, settings, notes)
     event = _with_fault(event, named, notes)

@@ -21,6 +21,7 @@ def read_bulletins(document: Document, settings: Settings) -> list[Bulletin]:
     An empty feed gives none. A document in no form of event is an InputError.
     """
     parts = read_content(Content(document, Reading(), settings))
+    parts.refuse_records(document.name)
     bulletins = parts.bulletins if parts.event is None else [_own(parts)]
     if not bulletins and (parts.stations or parts.fault or parts.fault_text or parts.sites or parts.options):
         raise InputError(Problem(document.name, "holds no event"))

@@ -111,6 +111,12 @@ class Parts:
     records: list[Record] = field(default_factory=list)
     measured: list[Measured] = field(default_factory=list)
 
+    def refuse_records(self, name: str) -> None:
+        """For a caller that reads only `stations`, and would lose them."""
+        if self.channels or self.inventories or self.records or self.measured:
+            message = "holds waveform records or their table; send them with the event, as for a map"
+            raise InputError(Problem(name, message))
+
     @property
     def has_stations(self) -> bool:
         reported = any(bulletin.stations for bulletin in self.bulletins)

@@ -24,7 +24,9 @@ _NEVER_INPUT = re.compile(
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 
-def read_inputs(inputs: Iterable[Input], reading: Reading, settings: Settings) -> list[tuple[str, Parts]]:
+def read_inputs(
+    inputs: Iterable[Input], reading: Reading, settings: Settings, *, records: bool = False
+) -> list[tuple[str, Parts]]:
     """What each file holds, with its name. A file of a folder or an archive may be in no known form."""
     allowance = Allowance(settings.max_bytes)
     found: list[tuple[str, Parts]] = []
@@ -47,6 +49,9 @@ def read_inputs(inputs: Iterable[Input], reading: Reading, settings: Settings) -
                     unread_tables.append(error)
                 else:
                     skipped.append(document.name)
+    if not records:
+        for name, part in found:
+            part.refuse_records(name)
     # Without its one table, a folder would quietly become a scenario.
     if unread_tables and not any(part.has_stations for _, part in found):
         raise unread_tables[0]
