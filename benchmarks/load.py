@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 import httpx
 import numpy as np
 import workloads
+
 from synthetic import running_service
 
 SECONDS = 60

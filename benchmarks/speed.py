@@ -72,6 +72,11 @@ def service_seconds(request, scratch, grids):
         return seconds(post, 15)
 
 
+def warm_seconds(body, scratch, grids, repeats):
+    request, settings = Request.model_validate(body), load_settings(grids)
+    return seconds(lambda: workflow.write_map(request, scratch / "map.tif", settings), repeats)
+
+
 def print_stages(body, scratch, grids):
     request, settings = Request.model_validate(body), load_settings(grids)
 
@@ -81,7 +86,7 @@ def print_stages(body, scratch, grids):
                 pass
 
     fit, tiles = seconds(lambda: run(False), 9), seconds(lambda: run(True), 9)
-    whole = seconds(lambda: workflow.write_map(request, scratch / "map.tif", settings), 9)
+    whole = warm_seconds(body, scratch, grids, 9)
     print(f"Stages: fit {fit:.3f} s, cells {tiles - fit:.3f} s, writing {whole - tiles:.3f} s more")
 
 
@@ -96,7 +101,6 @@ def cold_map(label, request, scratch, grids):
     taken, peak = cold("map", scratch / "request.json", "-o", scratch / "map.tif", "--grids-dir", grids)
     cells = Lattice.covering(request["options"]["bbox"], request["options"].get("resolution_m", 250)).cells
     print(f"{label}: {len(request['stations']):,} stations, {cells:,} cells, {taken:.2f} s, {peak:.0f} MB")
-    return taken
 
 
 def main():
@@ -124,13 +128,11 @@ def main():
         print(f"yuremap --help: {median(cold('--help')[0] for _ in range(5)):.2f} s")
         cold_map("Cold", request, scratch, grids)
         cold_map("Tohoku", workloads.tohoku(), scratch, grids)
-        small = cold_map(
-            "50 m", workloads.kumamoto(resolution_m=50, bbox=[130.2, 32.2, 131.3, 33.384]), scratch, grids
-        )
-        large = cold_map(
-            "50 m", workloads.kumamoto(resolution_m=50, bbox=[129.1, 31.1, 132.6, 34.821]), scratch, grids
-        )
-        print(f"Ten times the cells takes {large / small:.1f} times as long")
+        small = workloads.kumamoto(resolution_m=50, bbox=[130.2, 32.2, 131.3, 33.384])
+        large = workloads.kumamoto(resolution_m=50, bbox=[129.1, 31.1, 132.6, 34.821])
+        cold_map("50 m", large, scratch, grids)
+        growth = warm_seconds(large, scratch, grids, 1) / warm_seconds(small, scratch, grids, 3)
+        print(f"Ten times the cells takes {growth:.1f} times as long, start-up aside")
         for count in (500, 2000, 5000, load_settings().max_stations):
             cold_map("SYNTHETIC network", workloads.tohoku(count), scratch, grids)
 

@@ -1,8 +1,8 @@
 import pytest
 import schemathesis
 from hypothesis import Phase, settings
-from synthetic import BBOX, EVENT, station
 
+from synthetic import BBOX, EVENT, station
 from yuremap.service.app import create_app
 from yuremap.service.jobs.compute import run_next
 from yuremap.settings import Settings

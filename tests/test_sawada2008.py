@@ -110,6 +110,11 @@ def test_the_default_extent_holds_the_fault_and_a_far_strong_record():
     assert shaking.intensity.isel(lat=-1).max() < 3.7
 
 
+def test_the_default_extent_of_an_offshore_event_reaches_its_stations():
+    shaking = yuremap.make_map(body([station(lon=133.5, pgv=0.3)], {"mw": 5.5}, bbox=None, resolution_m=1000))
+    assert shaking.lon.min() < 133.5
+
+
 def test_a_default_extent_past_the_limit_is_cut_with_a_warning(monkeypatch):
     monkeypatch.setenv("YUREMAP_MAX_CELLS", "10000")
     shaking = yuremap.make_map(body(bbox=None))

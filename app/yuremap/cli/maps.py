@@ -71,7 +71,7 @@ def make_and_announce(
     from yuremap.shaking.sites import estimates
 
     with (
-        _progress_bar(output.name) as progress,
+        progress_bar(output.name) as progress,
         workflow.open_map(request, settings, progress) as shaking_map,
     ):
         summary = write_geotiff(shaking_map, output)
@@ -91,7 +91,7 @@ def make_and_announce(
 
 
 @contextmanager
-def _progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yuremap.cli import options as flags
-from yuremap.cli.maps import _progress_bar as progress_bar
+from yuremap.cli.maps import progress_bar as progress_bar
 from yuremap.model.errors import InputError, Problem
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from yuremap.cli import options as flags
-from yuremap.cli.maps import _progress_bar as progress_bar
+from yuremap.cli.maps import progress_bar as progress_bar
 from yuremap.cli.measure import RecordUnit, Table, write_and_announce
 from yuremap.model.errors import InputError, Problem
 

@@ -19,8 +19,8 @@ from yuremap.formats.columns import PLACE_FIELDS, Column, find_columns, keep_col
 from yuremap.formats.document import Content, UnknownFormError
 from yuremap.formats.loose import as_text, dig, features_of
 from yuremap.formats.plain_places import read_plain_csv
-from yuremap.formats.records import _to_degrees as to_degrees
 from yuremap.formats.records import table_of_records
+from yuremap.formats.records import to_degrees as to_degrees
 from yuremap.formats.table import Table, check_size
 from yuremap.formats.tables import read_table
 from yuremap.model.arrays import Floats

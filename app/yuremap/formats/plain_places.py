@@ -6,8 +6,8 @@ import re
 
 from yuremap.formats.delimited import read_delimited
 from yuremap.formats.document import Content
-from yuremap.formats.table import _SUMMARY as SUMMARY
 from yuremap.formats.table import HEADER_ROWS, MAX_CELLS, MAX_ROWS, Table
+from yuremap.formats.table import SUMMARY as SUMMARY
 
 _WORTH_IT = 5000
 

@@ -32,7 +32,7 @@ def table_of_points(value: Any, name: str) -> Table | None:
     features = features_of(value)
     if not any(_point(feature) or dig(feature, "geometry") is None for feature in features):
         return None
-    transform, records = _to_degrees(value, name), []
+    transform, records = to_degrees(value, name), []
     for feature in features:
         fields = dig(feature, "properties")
         record = dict(fields) if isinstance(fields, dict) else {}
@@ -59,7 +59,7 @@ def _point(feature: Any) -> tuple[Any, Any] | None:
     return (dig(position, 0), dig(position, 1)) if kind == "Point" else None
 
 
-def _to_degrees(value: Any, name: str) -> _Transform:
+def to_degrees(value: Any, name: str) -> _Transform:
     """GeoJSON is meant to be in WGS 84, but GIS programs write other systems with a `crs` member."""
     system = as_text(dig(value, "crs", "properties", "name"))
     if not system or re.search(r"CRS:?84$|:4326$", system):

@@ -18,7 +18,7 @@ MAX_CELLS = 10_000_000
 # The header must be among this many rows that are not empty.
 HEADER_ROWS = 100
 
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"((grand |sub)?total|average|mean|median|maximum|minimum|[合総小]?計|平均値?|最[大小]値?):?", re.I
 )
 
@@ -108,7 +108,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _is_summary(cells: list[str]) -> bool:
     """A row of means has a plausible position and value, and is no station."""
-    return any(_SUMMARY.fullmatch(cell) for cell in [cell for cell in cells[:4] if cell][:1])
+    return any(SUMMARY.fullmatch(cell) for cell in [cell for cell in cells[:4] if cell][:1])
 
 
 def _has_no_numbers(cells: list[str]) -> bool:

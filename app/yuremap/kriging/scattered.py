@@ -7,7 +7,7 @@ from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.patch import Patch
 from yuremap.kriging.solve import Kriging
 
-# Below this many of either points or observations, the dense product is the faster.
+# Below this many points, or a third as many observations, the dense product is the faster.
 _FEW = 300
 # The points are placed on an imaginary square lattice, which only says where to cut.
 _SIDE = 4096
@@ -15,7 +15,7 @@ _SIDE = 4096
 
 def predict(kriging: Kriging, x: Floats, y: Floats, features: Floats) -> tuple[Floats, Floats]:
     """The mean and the variance at any number of points."""
-    if min(len(x), len(kriging.system)) <= _FEW:
+    if len(x) <= _FEW or len(kriging.system) <= _FEW // 3:
         return kriging.predict(x, y, features)
     step = max(float(np.ptp(x)), float(np.ptp(y)), 1e-3) / (_SIDE - 1)
     rows, columns = (y - y.min()) / step, (x - x.min()) / step

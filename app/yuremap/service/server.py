@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+import sys
 from types import FrameType
 
 import uvicorn
@@ -17,6 +18,8 @@ def serve(settings: Settings, host: str, port: int, allow_no_key: bool) -> None:
         advice = "is open to other machines: set YUREMAP_API_KEYS, or pass --allow-no-key"
         raise InputError(Problem("--host", advice, host))
     configure_logs(settings.log_format)
+    # The event loop gives up the interpreter at each socket call, then waits this long for each busy thread.
+    sys.setswitchinterval(0.0005)
     app = create_app(settings)
 
     class Server(uvicorn.Server):

@@ -18,6 +18,8 @@ _MATTERS = 3.5
 _STRONG = 4.5
 _MARGINS_KM = np.arange(30.0, 301.0, 5.0)
 _STATION_MARGIN_KM = 15.0
+# It also holds this many stations, or an offshore earthquake would give a map of the open sea.
+_NEAREST = 10
 
 
 def requested_lattice(request: Request, max_cells: int) -> Lattice | None:
@@ -54,8 +56,10 @@ def default_lattice(shaking: Shaking, max_cells: int, warnings: list[str]) -> La
     margin = _MARGINS_KM[trend.surface("intensity", profile) >= _MATTERS].max(initial=_MARGINS_KM[0])
     discs = [(0.0, 0.0, margin)] + [(x, y, margin) for ring in trend.source.rupture.rings for x, y, _ in ring]
     stations = shaking.network.places
-    strong = stations[_strongly_shaken(shaking)]
-    discs += [(x, y, _STATION_MARGIN_KM) for x, y in zip(strong.x, strong.y, strict=True)]
+    wanted, nearest = _strongly_shaken(shaking), np.argsort(stations.distance)[:_NEAREST]
+    wanted[nearest] |= stations.distance[nearest] <= _MARGINS_KM[-1]
+    held = stations[wanted]
+    discs += [(x, y, _STATION_MARGIN_KM) for x, y in zip(held.x, held.y, strict=True)]
     bounds = _enclose(trend.source.frame, np.array(discs))
     lattice = Lattice.covering(bounds, resolution_m)
     if lattice.cells <= max_cells:

@@ -38,7 +38,7 @@ def estimates(shaking: Shaking) -> Json:
             "distance_km": number(places.distance[index]),
             "avs30": number(ground.avs30[index]),
             "avs30_source": soil.describe(origin),
-            "note": _note(origin, float(ground.moved_km[index])),
+            "note": site_note(origin, float(ground.moved_km[index])),
         }
         rows.append(row)
     warnings = shaking.distance_warnings(places.distance, "Some sites are")
@@ -53,7 +53,7 @@ def estimates(shaking: Shaking) -> Json:
     }
 
 
-def _note(origin: int, moved_km: float) -> str | None:
+def site_note(origin: int, moved_km: float) -> str | None:
     if origin == WATER:
         return f"the grid has no land within {COAST_REACH_KM:g} km; give the site an avs30 to get an estimate"
     return f"its cell is water, so it has the AVS30 of land {moved_km:.2g} km away" if moved_km else None

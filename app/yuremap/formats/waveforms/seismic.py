@@ -66,7 +66,7 @@ def read_station_xml(content: Content) -> Parts | None:
 def _with_obspy(content: Content, function: str, form: str) -> tuple[Any, list[str]]:
     """What ObsPy reads, and its first complaint about the file."""
     if find_spec("obspy") is None:
-        message = "is miniSEED, SAC or StationXML, which need ObsPy: pip install 'yuremap[seismic]'"
+        message = "is miniSEED, SAC or StationXML, which need the extra yuremap[seismic]: pip install obspy"
         raise InputError(Problem(content.name, message))
     import obspy
 

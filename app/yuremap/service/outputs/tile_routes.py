@@ -31,6 +31,8 @@ from yuremap.shaking.report import number
 _Index = Annotated[int, InPath(ge=0, lt=2**MAX_ZOOM)]
 _Layer = Annotated[str, InPath(description="A measure, a measure's `_sigma`, or `avs30`")]
 _SOFTEST = "softest.tif"
+# More threads draw no faster, and keep the event loop waiting for the interpreter.
+_PAINTERS, _WAITING_TILES = 3, 1000
 
 
 def _gives(media_type: str) -> dict[str, Any]:
@@ -39,6 +41,7 @@ def _gives(media_type: str) -> dict[str, Any]:
 
 def tile_routes(store: Store, workers: Workers) -> APIRouter:
     router = APIRouter(prefix=VERSION_PATH, tags=["tiles"], responses=documented(404, 409, 410, 422, 503))
+    painters = Workers(_PAINTERS, _WAITING_TILES)
 
     def source(version: Version, layer: str) -> Path:
         """Only a raster that has yet to be made waits for a worker."""
@@ -52,7 +55,7 @@ def tile_routes(store: Store, workers: Workers) -> APIRouter:
         return version.path_of(kept) if kept else from_thread.run(workers.run, make)
 
     @router.get("/tiles/{layer}/{z}/{x}/{y}.png", summary="An XYZ tile", **_gives("image/png"))
-    def get_tile(
+    async def get_tile(
         id: EventId,
         version: VersionName,
         layer: _Layer,
@@ -62,6 +65,9 @@ def tile_routes(store: Store, workers: Workers) -> APIRouter:
         http: HttpRequest,
     ) -> Response:
         """A pixel has the colour of the greatest cell that it touches. Beyond the map it is clear."""
+        return await painters.run(partial(tile, id, version, layer, z, x, y, http))
+
+    def tile(id: str, version: str, layer: str, z: int, x: int, y: int, http: HttpRequest) -> Response:
         opened = _open(store, id, version, layer)
         if max(x, y) >= 2**z:
             raise NotFoundError(f"At zoom {z}, x and y are below {2**z}.")

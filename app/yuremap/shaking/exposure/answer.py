@@ -20,7 +20,7 @@ from yuremap.shaking.exposure.shapes import Survey, Tally
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.report import summary
 from yuremap.shaking.screening import REACH_KM, looks_swapped
-from yuremap.shaking.sites import _note as ground_note
+from yuremap.shaking.sites import site_note as ground_note
 
 _MOST_AREA_CELLS = 500_000_000
 _MOST_BOUNDARY_CELLS = 10_000_000
