@@ -131,7 +131,7 @@ def test_every_equation_maps_every_measure_and_returns_the_records(gmpe):
     )
     (site,) = yuremap.estimate(request)["sites"]
     assert {name: site[name] for name in records} == pytest.approx(records, rel=0.01)
-    assert np.isfinite(yuremap.make_map(request).to_array()).all()
+    assert np.isfinite(yuremap.make_map(request).to_dataarray()).all()
 
 
 def test_the_jshis_amplification():

@@ -24,7 +24,7 @@ def test_the_file_is_a_cog_with_named_bands_and_the_library_s_values(tmp_path):
             4326,
         )
         assert np.isnan(raster.nodata)
-        assert np.array_equal(raster.read(), yuremap.make_map(request).to_array())
+        assert np.array_equal(raster.read(), yuremap.make_map(request).to_dataarray())
         tags = raster.tags()
     assert (tags["method"], tags["stations_used"], tags["stations_rejected"]) == ("sawada2008", "20", "1")
     assert json.loads(tags["warnings"]) == summary["warnings"]
@@ -80,7 +80,7 @@ def test_gdal_reads_every_level_and_overviews_keep_the_strongest_cell(
     with rasterio.open(tmp_path / "map.tif") as raster:
         assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
         values, overviews = raster.read(), len(raster.overviews(1))
-    assert np.array_equal(values, yuremap.make_map(request, measures=["pgv"]).to_array())
+    assert np.array_equal(values, yuremap.make_map(request, measures=["pgv"]).to_dataarray())
     assert overviews == {1100: 3, 3: 2, 256: 0}[width]
     for level in range(overviews):
         even = np.pad(values, [(0, 0), (0, values.shape[1] % 2), (0, values.shape[2] % 2)])

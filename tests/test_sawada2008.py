@@ -64,7 +64,7 @@ def test_a_cell_exactly_on_a_station_returns_its_record():
     cell = shaking.sel(lat=lat, lon=lon, method="nearest")
     assert cell.pgv == pytest.approx(120, rel=1e-3)
     assert 0 <= cell.pgv_sigma < 1e-3
-    assert np.isfinite(shaking.to_array()).all()
+    assert np.isfinite(shaking.to_dataarray()).all()
 
 
 def test_two_stations_at_one_spot_give_their_mean_residual():
