@@ -153,8 +153,7 @@ def list_command(
 
     folder = load_settings(grids_dir).grids_dir
     found = catalogue(folder)
-    for warning in found.warnings:
-        typer.echo(f"warning: {warning}", err=True)
+    flags.warn(found.warnings)
     if as_json:
         typer.echo(found.model_dump_json(indent=1))
         return
@@ -196,6 +195,5 @@ def _announce(written: "Written") -> None:
     cautions = [f"Maps on this grid will say: {grid.caution}"] if grid.caution else []
     if grid.rough:
         cautions.append("A rough grid gives way to every other grid, except near its own boreholes.")
-    for warning in [*(w for w in written.warnings if w not in (grid.caution or "")), *cautions]:
-        typer.echo(f"warning: {warning}", err=True)
+    flags.warn([*(w for w in written.warnings if w not in (grid.caution or "")), *cautions])
     typer.echo(f"{written.path} ({counted(written.cells, 'cell')} with data)")

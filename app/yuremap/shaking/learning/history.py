@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yuremap.ground.amplification import PGV_AMPLIFICATIONS
 from yuremap.ground.soil import Soil
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.system import System
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.event import Event
 from yuremap.model.grid import UNCOVERED, WATER
-from yuremap.model.places import Places
+from yuremap.model.places import AVS30_RANGE, Places
 from yuremap.model.request import Request
 from yuremap.model.source import Source
 from yuremap.model.terms import MeasureTerms, PastEvent, TermSet
@@ -27,7 +28,7 @@ from yuremap.shaking.screening import Verdict
 _MOST_STATIONS = 2000
 _REACH_KM = 400.0
 # The log10 PGV that soil adds for each unit of log10 AVS30.
-_SOIL_SLOPE = -0.66
+_SOIL_SLOPE = PGV_AMPLIFICATIONS["midorikawa_1994"].slope
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def lay_out(
     ]
     own_events = [index for index, past in enumerate(terms.events) if _is_same(past, request.event, source)]
     places = everywhere[known]
-    soil_shift = _SOIL_SLOPE * (np.log10(np.clip(learned_on[known], 100, 1500)) - places.log_avs30)
+    soil_shift = _SOIL_SLOPE * (np.log10(np.clip(learned_on[known], *AVS30_RANGE)) - places.log_avs30)
     _explain(terms, len(own_events), len(known), len(network.verdicts) - len(rows), warnings)
     quiet = np.setdiff1d(np.array(silent, dtype=int), list(rows.values()))
     return History(terms, known, lon[known], lat[known], places, rows, quiet, own_events, soil_shift)
