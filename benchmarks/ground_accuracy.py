@@ -9,7 +9,7 @@ import pandas as pd
 
 from yuremap.formats.ground.logs import read_logs
 from yuremap.formats.ground.mesh_csv import read_mesh_table
-from yuremap.grids.survey import Survey
+from yuremap.grids.log_selection import LogSelection
 from yuremap.ground import profile
 from yuremap.ground.background import Background, Ground
 from yuremap.ground.blend import Weighting, blend, km_per_degree
@@ -45,7 +45,7 @@ def blend_errors(data):
     terrain = Background(ground, Lattice.covering(ground.elevation.bounds, 250))
     sets = {}
     for name in ("boreholes-fukui-city", "spt-tokyo-bay.csv"):
-        holes = sets[name] = Survey(read_logs([data / name])).boreholes(terrain, 50, 4)
+        holes = sets[name] = LogSelection(read_logs([data / name])).boreholes(terrain, 50, 4)
         print(f"\n{name}: {len(holes.lon)} logs. Hidden: the hole's spot, all within 250 m, all within 1 km")
         print(f"  {'background alone':18}", error(holes.background, holes.avs30))
         points = list(zip(holes.lon, holes.lat, holes.background, strict=True))

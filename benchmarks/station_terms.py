@@ -14,8 +14,8 @@ import numpy as np
 
 import yuremap
 from scoring import EVENTS, five_fold
-from yuremap.formats.past_events import read_past_events
-from yuremap.formats.reading import Reading
+from yuremap.formats.files.reading import Reading
+from yuremap.formats.request.past_events import read_past_events
 from yuremap.grids.folder import GridStack
 from yuremap.settings import load_settings
 from yuremap.shaking.adaptive import with_terms

@@ -6,8 +6,8 @@ import json
 import openpyxl
 
 from synthetic import EVENT
-from yuremap.formats.assemble import read_request
-from yuremap.formats.document import Document
+from yuremap.formats.files.document import Document
+from yuremap.formats.request.assemble import read_request
 from yuremap.settings import load_settings
 
 TITLES = {

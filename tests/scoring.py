@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import yuremap
-from yuremap.model.measures import intensity_class
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
 
 EVENTS = {
     "2016-kumamoto": "pgv",
@@ -64,7 +64,7 @@ def corrupted(stations, measure, seed):
 
 def as_classes(stations):
     return [
-        entry | {"intensity": None, "intensity_class": intensity_class(entry["intensity"])}
+        entry | {"intensity": None, "intensity_class": JMA_CLASSES.label_of(entry["intensity"])}
         for entry in stations
     ]
 

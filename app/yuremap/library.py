@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from yuremap import workflow
-from yuremap.formats.assemble import read_request
+from yuremap.formats.request.assemble import read_request
 from yuremap.model.request import Request
 from yuremap.settings import Settings, load_settings
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 from datetime import UTC, datetime
 
-from yuremap.formats.register import Entry, save_register
+from yuremap.formats.stations.register import Entry, save_register
 from yuremap.settings import load_settings
 
 ORIGIN = datetime(2030, 1, 1, 3, 0, tzinfo=UTC).timestamp()

@@ -2,8 +2,8 @@ import numpy as np
 
 from service.rig import raster
 from synthetic import body
-from yuremap.service import products
-from yuremap.service.kept import Version
+from yuremap.service.outputs import serving
+from yuremap.service.outputs.version import Version
 
 CLOSE_UP = "/v1/events/quake/versions/1/closeup.tif?bbox=135,35,135.01,35.01"
 
@@ -18,7 +18,7 @@ def test_a_close_up_needs_the_key_that_other_files_do_not(start):
 
 
 def test_products_are_made_on_request_and_only_so_many_are_kept(service, monkeypatch):
-    monkeypatch.setattr(products, "_MOST_KEPT", 2)
+    monkeypatch.setattr(serving, "_MOST_KEPT", 2)
     service.put("/v1/events/quake", json=body())
     service.work()
     version = Version.open(service.store, "quake", "1")

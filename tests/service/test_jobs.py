@@ -10,13 +10,13 @@ from sqlalchemy import event
 
 from service.rig import administer, notices, statuses, until
 from synthetic import body, station
-from yuremap.formats.document import Document
+from yuremap.formats.files.document import Document
+from yuremap.service.background.housekeeping import recover
 from yuremap.service.events.changes import edit_event
 from yuremap.service.events.operator import replacement
-from yuremap.service.housekeeping import recover
+from yuremap.service.http.uploads import Upload
 from yuremap.service.jobs import compute, queue
 from yuremap.service.store import Store
-from yuremap.service.uploads import Upload
 from yuremap.settings import Settings
 
 

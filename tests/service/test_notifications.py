@@ -2,7 +2,7 @@ import time
 
 from service.rig import notices, until
 from synthetic import body, station
-from yuremap.service.housekeeping import keep_house
+from yuremap.service.background.housekeeping import keep_house
 
 
 def test_webhooks_outlast_an_outage_and_a_restart_in_order(storage, receiver, start):

@@ -6,8 +6,8 @@ import pytest
 
 from service.agencies import SMALL_MAPS, FeedServer, feature, register, telegram
 from service.rig import http_server, stored, until
-from yuremap.formats.reading import Reading
-from yuremap.formats.register_import import import_lists
+from yuremap.formats.files.reading import Reading
+from yuremap.formats.stations.register_import import import_lists
 from yuremap.model.errors import InputError
 from yuremap.service.triggers.feeds import feeds
 from yuremap.service.triggers.poller import Poller

@@ -7,10 +7,10 @@ from alembic.migration import MigrationContext
 from service.rig import notices, statuses, stored, until
 from synthetic import EVENT, PLANE, body, station
 from yuremap.model.request import Options
-from yuremap.service import products
+from yuremap.service.background.housekeeping import keep_house
 from yuremap.service.events.archive import finished_requests
 from yuremap.service.events.documents import EventDocument, EventPage, VersionDocument
-from yuremap.service.housekeeping import keep_house
+from yuremap.service.outputs import serving
 from yuremap.service.store.tables import metadata
 
 A, B = station("A", pgv=30.0), station("B", 35.05, 135.1, pgv=12.0)
@@ -172,14 +172,14 @@ def test_a_product_is_made_once_and_deleted_with_its_event(storage, start, monke
         made.append(version.result["summary"]["stations_used"])
         path.write_bytes(version.map_path.read_bytes()[:2] + version.request.stations[0].id.encode())
 
-    monkeypatch.setitem(products.PRODUCTS, "probe.bin", products.Product("application/octet-stream", write))
+    monkeypatch.setitem(serving.PRODUCTS, "probe.bin", serving.Product("application/octet-stream", write))
     service, other = start(), start()
     service.put("/v1/events/e", json=body([A]))
     assert service.get("/v1/events/e/versions/1/probe.bin").status_code == 404
     service.work()
     url = service.get("/v1/events/e/versions/latest").json()["links"]["probe.bin"]
     assert (service.get(url).content, other.get(url).content, made) == (b"IIA", b"IIA", [1])
-    key = products.Version.open(service.store, "e", "1").find("probe.bin").key
+    key = serving.Version.open(service.store, "e", "1").find("probe.bin").key
     service.delete("/v1/events/e")
     with pytest.raises(FileNotFoundError):
         service.store.files.local(key)

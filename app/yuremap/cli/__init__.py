@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from yuremap import __version__
-from yuremap.cli import demo, grid, learn, maps, records, register, serve, validate
+from yuremap.cli import demo, grid, learn, maps, register, serve, validate, waveforms
 from yuremap.model.errors import InputError, YuremapError
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
 app.command("map")(maps.map_command)
 app.command("validate")(validate.validate_command)
 app.command("learn")(learn.learn_command)
-app.add_typer(records.commands)
+app.add_typer(waveforms.commands)
 app.add_typer(serve.commands)
 app.command("demo")(demo.demo_command)
 app.add_typer(grid.commands, name="grid")

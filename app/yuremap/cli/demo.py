@@ -30,7 +30,7 @@ def demo_command(
     from yuremap.demo.drill import ISLAND_BBOX, TOWN_BBOX, drill
     from yuremap.demo.earthquakes import CHUETSU_OKI, NOTO
     from yuremap.demo.island import write_island_grid
-    from yuremap.formats.assemble import read_request
+    from yuremap.formats.request.assemble import read_request
     from yuremap.settings import load_settings
 
     real = load_settings()
@@ -46,7 +46,7 @@ def demo_command(
     typer.echo(f"Open the PNG files in {output}. Each JSON file there is a request body for POST /v1/maps.")
     if serve:
         from yuremap.service import server
-        from yuremap.service.examples import store_examples
+        from yuremap.service.events.examples import store_examples
 
         store_examples(invented, [body for body, _ in examples])
         typer.echo(

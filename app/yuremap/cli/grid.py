@@ -13,7 +13,7 @@ from yuremap.model.text import counted, printable
 
 if TYPE_CHECKING:
     from yuremap.grids.build import Written
-    from yuremap.grids.survey import Survey
+    from yuremap.grids.log_selection import LogSelection
 
 commands = typer.Typer(no_args_is_help=True, help="Build, import and list site grids.")
 
@@ -58,8 +58,8 @@ def build_command(
     from yuremap.grids.build import Plan, build_grid
     from yuremap.grids.extent import parse_bbox
     from yuremap.grids.ingredients import Ingredients, open_ground
-    from yuremap.grids.record import Record
-    from yuremap.grids.survey import Survey
+    from yuremap.grids.log_selection import LogSelection
+    from yuremap.grids.tags import GridTags
     from yuremap.grids.writer import check_name, report_path
     from yuremap.ground.blend import Weighting
     from yuremap.settings import load_settings
@@ -81,8 +81,8 @@ def build_command(
         background,
     )
     with ExitStack() as stack:
-        ground, record = open_ground(given, Record(credit, caution, None, not no_download), folder, stack)
-        survey = Survey(read_logs(given.logs))
+        ground, record = open_ground(given, GridTags(credit, caution, None, not no_download), folder, stack)
+        survey = LogSelection(read_logs(given.logs))
         if given.logs and not survey.outcomes:
             raise InputError(Problem(str(given.logs[0]), "holds no files"))
         try:
@@ -115,7 +115,7 @@ def import_command(
     from yuremap.grids import jshis
     from yuremap.grids.extent import parse_bbox
     from yuremap.grids.importing import ImportOptions, import_grid
-    from yuremap.grids.record import Record
+    from yuremap.grids.tags import GridTags
     from yuremap.grids.writer import check_name
     from yuremap.settings import load_settings
 
@@ -139,7 +139,7 @@ def import_command(
             raise InputError(
                 Problem("--mesh" if mesh else "--url", "is only for `yuremap grid import jshis`")
             )
-        _announce(import_grid(file, options, Record(credit, caution, None, not no_download), folder, name))
+        _announce(import_grid(file, options, GridTags(credit, caution, None, not no_download), folder, name))
 
 
 @commands.command("list")
@@ -178,7 +178,7 @@ def _agrees() -> bool:
         return False
 
 
-def _show_skipped(survey: "Survey") -> None:
+def _show_skipped(survey: "LogSelection") -> None:
     skipped = [log for log in survey.outcomes if log.avs30 is None]
     for log in skipped[:_SKIPS_SHOWN]:
         typer.echo(

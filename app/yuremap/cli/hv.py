@@ -35,7 +35,7 @@ def hv_command(
     max_period: Annotated[float, typer.Option(help="Seek the peak up to this period.")] = 2.0,
 ) -> None:
     """Find the H/V ratio of a microtremor recording, and print its peak as JSON."""
-    from yuremap.formats.reading import Reading
+    from yuremap.formats.files.reading import Reading
     from yuremap.formats.waveforms.files import read_waveform
     from yuremap.products.hv_plot import write_hv_csv, write_hv_plot
     from yuremap.settings import load_settings

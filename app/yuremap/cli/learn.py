@@ -32,8 +32,8 @@ def learn_command(
     grids_dir: flags.GridsDir = None,
 ) -> None:
     """Learn station terms and a regional equation from past earthquakes."""
-    from yuremap.formats.past_events import read_past_events
-    from yuremap.formats.reading import split_options
+    from yuremap.formats.files.reading import split_options
+    from yuremap.formats.request.past_events import read_past_events
     from yuremap.grids.folder import open_grids
     from yuremap.settings import load_settings
     from yuremap.shaking.learning.learn import learn

@@ -37,7 +37,7 @@ def map_command(
     grids_dir: flags.GridsDir = None,
 ) -> None:
     """Map an earthquake to a GeoTIFF."""
-    from yuremap.formats.assemble import read_request
+    from yuremap.formats.request.assemble import read_request
     from yuremap.settings import load_settings
 
     flags.check_outputs(inputs, output, png, report)

@@ -25,7 +25,7 @@ def measure_command(
     to_vs: Annotated[float | None, typer.Option(help="The Vs to correct them to (500).")] = None,
 ) -> None:
     """Measure strong-motion records: PGA, PGV, SI, intensity, spectra, power, duration and FSIv."""
-    from yuremap.formats.reading import split_options
+    from yuremap.formats.files.reading import split_options
     from yuremap.formats.waveforms.files import read_waveforms
     from yuremap.settings import load_settings
     from yuremap.waveforms.measure import measure_records

@@ -25,9 +25,9 @@ def import_command(
     ] = None,
 ) -> None:
     """Add stations to the register in YUREMAP_DATA_DIR, or update them."""
-    from yuremap.formats.reading import split_options
-    from yuremap.formats.register import register_path
-    from yuremap.formats.register_import import import_lists
+    from yuremap.formats.files.reading import split_options
+    from yuremap.formats.stations.register import register_path
+    from yuremap.formats.stations.register_import import import_lists
     from yuremap.settings import load_settings
 
     reading, unknown = split_options(flags.request_options(more))
@@ -44,7 +44,7 @@ def show_command(
     station: Annotated[str | None, typer.Argument(help="A name or a code to look up.")] = None,
 ) -> None:
     """Count the register's stations, or show what a name or a code matches."""
-    from yuremap.formats.register import load_register, register_path
+    from yuremap.formats.stations.register import load_register, register_path
     from yuremap.settings import load_settings
 
     settings = load_settings()

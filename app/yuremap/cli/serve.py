@@ -30,13 +30,13 @@ def serve_command(
 @commands.command("worker")
 def worker_command(grids_dir: flags.GridsDir = None) -> None:
     """Make the maps of stored events, for a service with the same settings."""
-    from yuremap.service.background import Background
-    from yuremap.service.logs import configure_logs
+    from yuremap.service.background.work import BackgroundWork
+    from yuremap.service.monitoring.logs import configure_logs
     from yuremap.settings import load_settings
 
     settings = load_settings(grids_dir)
     configure_logs(settings.log_format)
-    background = Background(settings)
+    background = BackgroundWork(settings)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         background.work()

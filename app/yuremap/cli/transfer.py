@@ -45,7 +45,7 @@ def transfer_command(
     record_unit: RecordUnit = None,
 ) -> None:
     """Estimate shaking at survey points from one record and microtremor H/V ratios (Murata et al.)."""
-    from yuremap.formats.reading import Reading
+    from yuremap.formats.files.reading import Reading
     from yuremap.formats.waveforms.survey import read_survey
     from yuremap.model.record import Measured
     from yuremap.products.station_csv import write_waveform_csv
@@ -90,8 +90,8 @@ def _reference(
     settings: "Settings",
     notes: list[str],
 ) -> tuple["Reference", "Source"]:
-    from yuremap.formats.assemble import read_request
-    from yuremap.formats.reading import Reading, split_options
+    from yuremap.formats.files.reading import Reading, split_options
+    from yuremap.formats.request.assemble import read_request
     from yuremap.formats.waveforms.files import read_waveform
     from yuremap.model.source import resolve_source
     from yuremap.waveforms.hv import HvSettings, hv_curve
@@ -118,7 +118,7 @@ def _reference(
 def _curve_at(
     place: dict[str, Any], files: list[Path], reference: "Reference", settings: "Settings", notes: list[str]
 ) -> "HvCurve":
-    from yuremap.formats.reading import Reading
+    from yuremap.formats.files.reading import Reading
     from yuremap.formats.waveforms.files import read_waveform
     from yuremap.model.frame import Frame
     from yuremap.model.request import parse

@@ -36,7 +36,7 @@ def validate_command(
 ) -> None:
     """Score the method on an event's own stations, hidden in turn."""
     from yuremap import workflow
-    from yuremap.formats.assemble import read_request
+    from yuremap.formats.request.assemble import read_request
     from yuremap.settings import load_settings
 
     flags.check_outputs(inputs, png)

@@ -6,8 +6,8 @@ import numpy as np
 
 from yuremap.demo.drill import GRID_NAME, ISLAND_BBOX
 from yuremap.grids.build import Plan, build_grid
-from yuremap.grids.record import Record
-from yuremap.grids.survey import Survey
+from yuremap.grids.log_selection import LogSelection
+from yuremap.grids.tags import GridTags
 from yuremap.ground.background import Ground
 from yuremap.model.arrays import Floats
 from yuremap.model.borehole import Log, Penetration
@@ -18,11 +18,11 @@ _SEA, _MOUNTAIN, _HILL, _TERRACE, _VALLEY, _FAN, _LEVEE, _MARSH, _DELTA = 0, 1, 
 
 def write_island_grid(folder: Path) -> None:
     classes, elevation = (Computed(block, ISLAND_BBOX, 50) for block in (_classes, _elevation))
-    record = Record(
+    record = GridTags(
         caution="it is synthetic, and describes no real ground.",
         sources=[{"role": role, "name": "synthetic"} for role in ("logs", "class", "elevation")],
     )
-    build_grid(Plan(Ground(classes, elevation), record, 50), Survey(_logs()), folder, GRID_NAME)
+    build_grid(Plan(Ground(classes, elevation), record, 50), LogSelection(_logs()), folder, GRID_NAME)
 
 
 def _shape(lon: Floats, lat: Floats) -> tuple[Floats, Floats, Floats]:

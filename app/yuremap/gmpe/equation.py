@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from yuremap.model.arrays import Floats
-from yuremap.model.conversion import LOG_SI_PER_PGV, intensity_from_log_pgv
+from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.source import Source
 
@@ -43,11 +43,11 @@ class Equation:
         if measure in self.measures:
             return self.level(measure, source, places)
         log_pgv = self.level("pgv", source, places)
-        if measure == "si":
-            return log_pgv + LOG_SI_PER_PGV
-        if self.has_soil_term:
-            return intensity_from_log_pgv(log_pgv)
-        return BASE_INTENSITY_AT_UNIT_PGV + BASE_INTENSITY_PER_LOG_PGV * log_pgv
+        relation = MEASURES[measure].pgv_relation
+        assert relation is not None
+        if self.has_soil_term or relation.on_base is None:
+            return relation.from_log_pgv(log_pgv)
+        return relation.on_base[0] + relation.on_base[1] * log_pgv
 
     def warnings(self, source: Source) -> list[str]:
         magnitude, (low, high) = getattr(source, self.magnitude_type), self.magnitude_range

@@ -10,8 +10,8 @@ import numpy as np
 
 from yuremap import __version__
 from yuremap.grids.extent import grid_lattice
-from yuremap.grids.record import Record, combined
-from yuremap.grids.survey import Survey
+from yuremap.grids.log_selection import LogSelection
+from yuremap.grids.tags import GridTags, combined
 from yuremap.grids.writer import Block, GridWriter, Shape, report_path
 from yuremap.ground.background import Background, Ground
 from yuremap.ground.blend import Boreholes, Weighting, blend
@@ -26,7 +26,7 @@ _WIDEST_MARGIN_KM = 10.0
 @dataclass(frozen=True)
 class Plan:
     ground: Ground
-    record: Record
+    record: GridTags
     resolution_m: int = 250
     bbox: Bounds | None = None
     weighting: Weighting = field(default_factory=Weighting)
@@ -39,7 +39,7 @@ class Written:
     warnings: list[str]
 
 
-def build_grid(plan: Plan, survey: Survey, folder: Path, name: str) -> Written:
+def build_grid(plan: Plan, survey: LogSelection, folder: Path, name: str) -> Written:
     """Write NAME.tif, and beside it the report on the logs. `survey` ends up with each log's last word."""
     with closing(GridWriter(folder, name)) as writer:
         lattice = _lattice(plan, survey)
@@ -60,7 +60,7 @@ def build_grid(plan: Plan, survey: Survey, folder: Path, name: str) -> Written:
                 "logs_used": len(survey.used),
                 "logs_skipped": len(survey.outcomes) - len(survey.used),
             }
-        parts = [plan.record, *(Record(caution=warning) for warning in warnings)]
+        parts = [plan.record, *(GridTags(caution=warning) for warning in warnings)]
         path = writer.publish(combined(parts, plan.record.rough, parameters))
     if survey.outcomes:
         survey.write_report(report_path(path))
@@ -69,12 +69,12 @@ def build_grid(plan: Plan, survey: Survey, folder: Path, name: str) -> Written:
     return Written(path, writer.cells, warnings)
 
 
-def _check_some_used(survey: Survey) -> None:
+def _check_some_used(survey: LogSelection) -> None:
     if survey.outcomes and not survey.used:
         raise InputError(Problem("logs", "none of them can be used, so no grid was written"))
 
 
-def _lattice(plan: Plan, survey: Survey) -> Lattice:
+def _lattice(plan: Plan, survey: LogSelection) -> Lattice:
     _check_some_used(survey)
     ground = plan.ground
     bases = [ground.elevation] if ground.is_terrain else [ground.classes, ground.avs30]

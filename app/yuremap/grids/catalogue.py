@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from yuremap.grids.folder import grid_paths
 from yuremap.grids.raster import Raster
-from yuremap.grids.record import Record
+from yuremap.grids.tags import GridTags
 from yuremap.model.errors import GridError
 from yuremap.model.text import printable
 
@@ -34,7 +34,7 @@ class Catalogue(BaseModel):
 
 def describe_grid(path: Path) -> GridDescription:
     with closing(Raster(path)) as raster:
-        record = Record.from_tags(raster.tags)
+        record = GridTags.from_tags(raster.tags)
         west, south, east, north = (round(edge, 6) for edge in raster.bounds)
         return GridDescription(
             name=printable(raster.name),

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from yuremap.grids.raster import Raster
-from yuremap.grids.record import CONSTANT
+from yuremap.grids.tags import CONSTANT
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.errors import GridError, InputError, Problem
 from yuremap.model.fields import PLAUSIBLE_AVS30

@@ -19,7 +19,7 @@ from yuremap.grids.build import Written
 from yuremap.grids.extent import grid_lattice
 from yuremap.grids.layers import describe_source, is_table, open_source
 from yuremap.grids.raster import open_dataset
-from yuremap.grids.record import Record, combined
+from yuremap.grids.tags import GridTags, combined
 from yuremap.grids.writer import Block, GridWriter, Shape
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import GridError, InputError, Problem
@@ -29,7 +29,7 @@ from yuremap.model.mesh_table import MeshTable
 from yuremap.model.text import counted, quoted
 
 USGS_WATER = 600.0
-_USGS_CREDIT = "Global Vs30 map, U.S. Geological Survey"
+_USGS_CREDIT = "Global Vs30 map, U.S. Geological LogSelection"
 _USGS_NAMES = ("global_vs30", "vs30_mosaic")
 _USGS_CELLS_PER_DEGREE = (120, 240, 480)
 # More cells out of range than this share is the wrong unit or the wrong file, and not a few bad cells.
@@ -51,11 +51,11 @@ class ImportOptions:
 class _Opened:
     shape: Shape
     blocks: Iterator[Block]
-    record: Record
+    record: GridTags
     water: float | None
 
 
-def import_grid(path: Path, options: ImportOptions, own: Record, folder: Path, name: str) -> Written:
+def import_grid(path: Path, options: ImportOptions, own: GridTags, folder: Path, name: str) -> Written:
     warnings: list[str] = []
     tally: Counter[str] = Counter()
     low, high = PLAUSIBLE_AVS30
@@ -109,7 +109,7 @@ def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings:
         raise InputError(Problem(str(path), "is not a raster, nor a CSV or zip by mesh code")) from None
     if not dataset.count or dataset.transform.is_identity:
         raise InputError(Problem(str(path), "is not a single raster with a position"))
-    crs, record = _crs(dataset, path, options.crs, warnings), Record.from_tags(dataset.tags())
+    crs, record = _crs(dataset, path, options.crs, warnings), GridTags.from_tags(dataset.tags())
     window, water = _window(dataset, crs, options.bbox), options.water
     bands = [1, 2][: dataset.count if record.rough else 1]
     if dataset.count > len(bands):

@@ -9,8 +9,8 @@ import numpy as np
 
 from yuremap.formats.ground.coefficients import read_coefficients
 from yuremap.grids.folder import grid_paths
-from yuremap.grids.layers import Source, above_sea, describe_source, open_source
-from yuremap.grids.record import CONSTANT, TERRAIN, Record, combined
+from yuremap.grids.layers import OpenedLayer, above_sea, describe_source, open_source
+from yuremap.grids.tags import CONSTANT, TERRAIN, GridTags, combined
 from yuremap.ground.background import Ground
 from yuremap.ground.landform import MATSUOKA_2006
 from yuremap.model.errors import InputError, Problem
@@ -35,11 +35,11 @@ class Ingredients:
     background: str | None = None
 
 
-def open_ground(given: Ingredients, own: Record, folder: Path, stack: ExitStack) -> tuple[Ground, Record]:
+def open_ground(given: Ingredients, own: GridTags, folder: Path, stack: ExitStack) -> tuple[Ground, GridTags]:
     """`own` holds the user's credit, caution and terms."""
     sources = _open_sources(given, folder, stack)
     layers = {quantity: source.layer for quantity, source in sources.items()}
-    records = [own, Record(sources=[describe_source(path, "logs") for path in given.logs])]
+    records = [own, GridTags(sources=[describe_source(path, "logs") for path in given.logs])]
     records += [source.record for source in sources.values()]
     parameters: dict[str, Any] = {}
     rough = sources["avs30"].record.rough if "avs30" in sources and "class" not in sources else None
@@ -54,7 +54,9 @@ def open_ground(given: Ingredients, own: Record, folder: Path, stack: ExitStack)
     else:
         rough, parameters["background"] = TERRAIN, "terrain (Allen and Wald 2009)"
         where = "away from its boreholes, " if given.logs else ""
-        records.append(Record(caution=f"{where}it is a rough estimate from the slope of the terrain alone."))
+        records.append(
+            GridTags(caution=f"{where}it is a rough estimate from the slope of the terrain alone.")
+        )
         if given.sea_level_m is None and _looks_flooded(layers["elevation"]):
             advice = "is at or below 0 m over much of its area; if that is sea, give --sea-level 0, else -500"
             raise InputError(Problem(str(given.elevation), advice))
@@ -69,7 +71,7 @@ def open_ground(given: Ingredients, own: Record, folder: Path, stack: ExitStack)
     return ground, combined(records, rough, parameters)
 
 
-def _open_sources(given: Ingredients, folder: Path, stack: ExitStack) -> dict[str, Source]:
+def _open_sources(given: Ingredients, folder: Path, stack: ExitStack) -> dict[str, OpenedLayer]:
     _check_combination(given)
     paths = {"elevation": given.elevation, "slope": given.slope, "mountain_km": given.mountain_km}
     sources = {quantity: open_source(path, quantity, stack) for quantity, path in paths.items() if path}
@@ -98,15 +100,15 @@ def _check_combination(given: Ingredients) -> None:
         raise InputError(Problem(flag, "would have no effect here without --landform"))
 
 
-def _open_background(text: str, folder: Path, stack: ExitStack) -> Source:
+def _open_background(text: str, folder: Path, stack: ExitStack) -> OpenedLayer:
     path = grid_paths(folder).get(text, Path(text))
     if path.exists():
         return open_source(path, "avs30", stack)
     if not text.replace(".", "", 1).isdecimal():
         raise InputError(Problem("--background", "is not a grid's name, a file or an AVS30", quoted(text)))
     caution = f"away from its boreholes, it is rough: all ground, and any sea, is taken as {text} m/s."
-    record = Record(caution=caution, rough=CONSTANT, sources=[{"role": "avs30", "name": f"{text} m/s"}])
-    return Source(constant_layer(float(text)), record)
+    record = GridTags(caution=caution, rough=CONSTANT, sources=[{"role": "avs30", "name": f"{text} m/s"}])
+    return OpenedLayer(constant_layer(float(text)), record)
 
 
 def _looks_flooded(elevation: Layer) -> bool:

@@ -10,7 +10,7 @@ from yuremap.formats.ground.mesh_csv import read_mesh_table
 from yuremap.grids import jshis
 from yuremap.grids.identity import file_identity
 from yuremap.grids.raster import Raster
-from yuremap.grids.record import Record
+from yuremap.grids.tags import GridTags
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import GridError, InputError, Problem
 from yuremap.model.layer import Computed, Layer
@@ -22,9 +22,9 @@ _LAND_M = (-500.0, 9000.0)
 
 
 @dataclass(frozen=True)
-class Source:
+class OpenedLayer:
     layer: Layer
-    record: Record
+    record: GridTags
     # The other quantities that the same table holds.
     quantities: frozenset[str] = frozenset()
 
@@ -41,24 +41,24 @@ def describe_source(path: Path, role: str) -> dict[str, str]:
     return entry if path.is_dir() else entry | {"identity": file_identity(path)}
 
 
-def open_source(path: Path, quantity: str, stack: ExitStack, class_field: str | None = None) -> Source:
+def open_source(path: Path, quantity: str, stack: ExitStack, class_field: str | None = None) -> OpenedLayer:
     sources = [describe_source(path, quantity)]
     if quantity == "class" and path.name.lower().endswith(_POLYGONS):
         from yuremap.formats.ground.polygons import read_polygons
 
-        return Source(read_polygons(path, class_field), Record(sources=sources))
+        return OpenedLayer(read_polygons(path, class_field), GridTags(sources=sources))
     if is_table(path):
         file = read_mesh_table(path, quantity)
         credit = jshis.CREDIT if file.is_jshis else None
-        return Source(
-            file.table, Record(credit, downloadable=not file.is_jshis, sources=sources), file.quantities
+        return OpenedLayer(
+            file.table, GridTags(credit, downloadable=not file.is_jshis, sources=sources), file.quantities
         )
     try:
         raster = stack.enter_context(closing(Raster(path, driver=None)))
     except GridError as error:
         raise InputError(Problem(str(path), str(error).removeprefix(f"{path.name} "))) from None
     layer = Computed(lambda lon, lat: raster.sample(lon[None], lat[:, None])[0], raster.bounds, raster.cell_m)
-    return Source(layer, replace(Record.from_tags(raster.tags), sources=sources))
+    return OpenedLayer(layer, replace(GridTags.from_tags(raster.tags), sources=sources))
 
 
 def above_sea(elevation: Layer, sea_level_m: float | None) -> Layer:

@@ -17,7 +17,7 @@ from rasterio.windows import Window
 
 from yuremap.grids.folder import grid_paths
 from yuremap.grids.identity import DIGITS
-from yuremap.grids.record import Record
+from yuremap.grids.tags import GridTags
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import GridError, InputError, Problem
 from yuremap.model.lattice import Lattice
@@ -98,7 +98,7 @@ class GridWriter:
         except RasterioError as error:
             raise GridError(f"{self._path.name} could not be written: {error}") from None
 
-    def publish(self, record: Record) -> Path:
+    def publish(self, record: GridTags) -> Path:
         if not self.cells:
             raise InputError(Problem(self._path.stem, "would have no cell with data, so it was not written"))
         identity = hashlib.sha256(self._placing + self._digest.digest()).hexdigest()[:DIGITS]

@@ -7,7 +7,7 @@ import numpy as np
 
 from yuremap.ground.soil_names import soil_kind
 from yuremap.model.arrays import Floats, Mask
-from yuremap.model.borehole import Log, Outcome, UnusableLogError
+from yuremap.model.borehole import Log, LogOutcome, UnusableLogError
 from yuremap.model.fields import PLAUSIBLE_AVS30
 from yuremap.model.text import listing, quoted
 
@@ -108,15 +108,15 @@ def continued(vs: Floats) -> float:
     return average_vs(np.pad(vs, (0, len(_DEPTHS) - len(vs)), mode="edge"))
 
 
-def assess(log: Log) -> Outcome:
+def assess(log: Log) -> LogOutcome:
     try:
         avs30, how = _avs30(log)
         low, high = PLAUSIBLE_AVS30
         if not low <= avs30 <= high:
             raise UnusableLogError(f"its AVS30 of {avs30:g} is not between {low:g} and {high:g} m/s")
     except UnusableLogError as error:
-        return Outcome(log.source, log.id, "; ".join([str(error), *log.notes]), log.lon, log.lat)
-    return Outcome(log.source, log.id, "; ".join([*how, *log.notes]), log.lon, log.lat, avs30)
+        return LogOutcome(log.source, log.id, "; ".join([str(error), *log.notes]), log.lon, log.lat)
+    return LogOutcome(log.source, log.id, "; ".join([*how, *log.notes]), log.lon, log.lat, avs30)
 
 
 def _avs30(log: Log) -> tuple[float, list[str]]:

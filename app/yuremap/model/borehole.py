@@ -41,7 +41,7 @@ class Log:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class LogOutcome:
     """A log is used if it has an `avs30`. `reason` says how that was found, or why there is none."""
 
     source: str

@@ -1,10 +1,20 @@
 """Field types that several inputs share, with messages that name the usual mistakes."""
 
+from dataclasses import replace
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+)
 
-from yuremap.model.text import printable
+from yuremap.messages import Message, UnusableError, as_message, say
+from yuremap.model.text import printable, storable
 
 DEEPEST_KM = 750.0
 HIGHEST_KM = -5.0
@@ -29,14 +39,14 @@ def _no_boolean(value: object) -> object:
 
 def check_latitude(value: float) -> float:
     if abs(value) > 90:
-        hint = "; latitude and longitude look swapped" if abs(value) <= 360 else ""
-        raise ValueError(f"a latitude is between -90 and 90 degrees{hint}")
+        swapped = abs(value) <= 360
+        raise UnusableError(say("latitude_looks_swapped") if swapped else say("latitude_out_of_range"))
     return value
 
 
 def check_longitude(value: float) -> float:
     if not -360 <= value <= 360:
-        raise ValueError("a longitude is in degrees, between -180 and 180 (or up to 360)")
+        raise UnusableError(say("longitude_out_of_range"))
     return value
 
 
@@ -53,12 +63,27 @@ def _check_depth(value: float) -> float:
 def check_avs30(value: float) -> float:
     low, high = PLAUSIBLE_AVS30
     if not low <= value <= high:
-        raise ValueError(f"AVS30 is in m/s, between {low:g} and {high:g}")
+        raise UnusableError(say("avs30_out_of_range", low=low, high=high))
     return value
 
 
 def _number_as_text(value: object) -> object:
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+def sent_message(given: object) -> Message:
+    """A message from a reader, from the store or from a sender, whose words may be anything."""
+    if isinstance(given, Message):
+        return given
+    message = as_message(given)
+    params = storable(message.params)
+    return replace(
+        message,
+        code=printable(message.code),
+        en=printable(message.en),
+        ja=printable(message.ja),
+        params=params,
+    )
 
 
 Number = Annotated[float, BeforeValidator(_no_boolean)]
@@ -67,3 +92,4 @@ Longitude = Annotated[Number, AfterValidator(check_longitude), Field(description
 Depth = Annotated[Number, AfterValidator(_check_depth), Field(description="km, positive downward")]
 Avs30 = Annotated[Number, AfterValidator(check_avs30), Field(description="m/s")]
 Label = Annotated[str, Field(max_length=200), BeforeValidator(_number_as_text), AfterValidator(printable)]
+MessageField = Annotated[Message, PlainValidator(sent_message), PlainSerializer(lambda each: each.details)]

@@ -8,7 +8,7 @@ from pydantic.json_schema import SkipJsonSchema
 
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
-from yuremap.model.fields import Avs30, Label, Latitude, Longitude, Value
+from yuremap.model.fields import Avs30, Label, Latitude, Longitude, MessageField, Value
 from yuremap.model.measures import MEASURES, measure_name
 from yuremap.model.station import Site, Station
 from yuremap.model.text import printable, quoted
@@ -75,7 +75,7 @@ class Request(Value):
     options: Options = Options()
     sites: tuple[Site, ...] = Field((), description="Places to estimate; a map ignores them")
     # What the readers of the input files had to say. These become warnings.
-    notes: SkipJsonSchema[tuple[str, ...]] = ()
+    notes: SkipJsonSchema[tuple[MessageField, ...]] = ()
 
     @field_validator("stations", "sites", "options", mode="before")
     @classmethod

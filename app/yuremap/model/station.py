@@ -10,8 +10,10 @@ from typing import Any
 from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from yuremap.model.fields import Avs30, Label, Latitude, Longitude, Value
-from yuremap.model.measures import INTENSITY_CLASSES, MEASURES, measure_name
+from yuremap.messages import UnusableError, say
+from yuremap.model.fields import Avs30, Label, Latitude, Longitude, MessageField, Value
+from yuremap.model.measures import MEASURES, measure_name
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.model.text import printable, quoted
 
 _NUMBERS = {"lat", "lon", "avs30", "sigma", *MEASURES}
@@ -26,8 +28,8 @@ def parse_class(value: object) -> str:
     """
     text = re.sub(r"\s|^震度|\.0$", "", unicodedata.normalize("NFKC", str(value)).lower())
     text = text[:1] + _CLASS_SUFFIXES.get(text[1:], text[1:])
-    if text not in INTENSITY_CLASSES:
-        raise ValueError(f"is not one of {', '.join(INTENSITY_CLASSES)}")
+    if text not in JMA_CLASSES.spans:
+        raise UnusableError(say("not_a_class", classes=JMA_CLASSES.labels))
     return text
 
 
@@ -37,7 +39,7 @@ def _parse_number(value: object) -> float:
             return float(value)
     except (ValueError, OverflowError):
         pass
-    raise ValueError("is not a number")
+    raise UnusableError(say("not_a_number"))
 
 
 def _parse_field(name: str, value: object) -> object:
@@ -48,7 +50,7 @@ def _parse_field(name: str, value: object) -> object:
     if name in ("id", "name", "estimated_from"):
         return printable(str(value))[:200]
     if name == "use" and not isinstance(value, bool):
-        raise ValueError("is not true or false")
+        raise UnusableError(say("not_true_or_false"))
     return value
 
 
@@ -74,16 +76,16 @@ class Station(Value):
         None, description="Estimates that name one source share half their error"
     )
     # Why a field could not be read, by field name. Readers of files may add their own.
-    problems: SkipJsonSchema[dict[str, str]] = Field(default_factory=dict)
+    problems: SkipJsonSchema[dict[str, MessageField]] = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod
     def _never_refuse(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
-            return {"problems": {"station": f"{quoted(given)} is not an object with lat, lon and a value"}}
+            return {"problems": {"station": say("station_not_an_object", value=quoted(given))}}
         known = given.get("problems")
         pairs = known.items() if isinstance(known, Mapping) else ()
-        problems = {printable(str(name)): printable(str(reason)) for name, reason in pairs}
+        problems = {printable(str(name)): reason for name, reason in pairs}
         fields: dict[str, object] = {}
         for key, value in given.items():
             name = measure_name(printable(str(key)))
@@ -91,12 +93,12 @@ class Station(Value):
                 continue
             try:
                 fields[name] = _parse_field(name, value)
-            except ValueError as error:
-                problems[name] = f"{name} {quoted(value)} {error}"
+            except UnusableError as error:
+                problems[name] = say("field_unreadable", field=name, value=quoted(value), why=error.message)
         return fields | {"problems": problems}
 
     @property
-    def records(self) -> dict[str, float]:
+    def measurements(self) -> dict[str, float]:
         """The numeric values that the station holds, by measure."""
         return {name: value for name, value in self if name in MEASURES and value is not None}
 

@@ -1,7 +1,10 @@
 """Users' text, made safe and short enough to quote in a message."""
 
+import math
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
 
 
 def printable(text: str) -> str:
@@ -15,6 +18,19 @@ def quoted(value: object, limit: int = 60) -> str:
     """A value as a message shows it."""
     text = printable(repr(value))
     return text if len(text) <= limit else text[:limit] + "..."
+
+
+def storable(value: Any, depth: int = 12) -> Any:
+    """The value as JSON that any store and any reader can take."""
+    if isinstance(value, Mapping) and depth:
+        return {printable(str(name)): storable(item, depth - 1) for name, item in value.items()}
+    if isinstance(value, list | tuple) and depth:
+        return [storable(item, depth - 1) for item in value]
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    return printable(value) if isinstance(value, str) else quoted(value)
 
 
 def listing(names: Sequence[str], limit: int = 5) -> str:

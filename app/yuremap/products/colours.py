@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from yuremap.model.arrays import Floats, Integers
-from yuremap.model.measures import INTENSITY_CLASSES, MEASURES
+from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.shaking.exposure.classes import CLASS_EDGES, steps_of
 
 AVS30 = "avs30"
@@ -55,8 +56,8 @@ def scale_of(layer: str) -> Scale:
         edges = tuple(step / (20 if measure.logarithmic else 10) for step in range(1, 7))
         return _stepped(f"Sigma of {measure.label}", measure.sigma_unit, edges, _DOUBT)
     if not measure.logarithmic:
-        return Scale(measure.label, measure.unit, tuple(CLASS_EDGES.tolist()), _JMA, tuple(INTENSITY_CLASSES))
-    is_small = measure.unit == "cm/s" or (measure.period or 0) > _LONG_PERIOD_S
+        return Scale(measure.label, measure.unit, tuple(CLASS_EDGES.tolist()), _JMA, tuple(JMA_CLASSES.spans))
+    is_small = measure.unit == "cm/s" or measure.period > _LONG_PERIOD_S
     return _stepped(measure.label, measure.unit, _VELOCITIES if is_small else _ACCELERATIONS, _STRENGTH)
 
 

@@ -48,7 +48,7 @@ class Issue:
 def grid_measures(method: str) -> list[str]:
     """The measures to fit for the file. The published method gives no spectra."""
     names = [measure for measure, _, _ in _COLUMNS.values()]
-    return [name for name in names if method != "sawada2008" or not MEASURES[name].period]
+    return [name for name in names if method != "sawada2008" or not MEASURES[name].is_spectral]
 
 
 def mmi_from_pgv(pgv: Floats) -> Floats:

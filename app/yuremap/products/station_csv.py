@@ -14,7 +14,7 @@ from yuremap.model.record import Measured
 
 _FIRST = ("id", "name", "lat", "lon", "pga", "pgv", "si", "intensity")
 _IF_GIVEN = ("avs30", "sigma", "estimated_from")
-_SPECTRUM = [name for name, measure in MEASURES.items() if measure.period]
+_SPECTRUM = [name for name, measure in MEASURES.items() if measure.is_spectral]
 
 
 def write_station_csv(rows: Sequence[Measured], path: Path) -> None:

@@ -20,7 +20,7 @@ from yuremap.model.source import resolve_source
 from yuremap.products.colours import scale_of
 from yuremap.products.stored_map import StoredMap, notices
 from yuremap.products.wmts import legend
-from yuremap.shaking.exposure.cells import cell_areas
+from yuremap.shaking.exposure.finished_map import cell_areas
 from yuremap.shaking.report import Json
 
 _STATION_TEXTS = ("id", "name", "status", "reason", "intensity_class", "avs30_source")

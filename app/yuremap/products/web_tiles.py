@@ -16,7 +16,7 @@ from yuremap.model.arrays import Floats, Integers
 from yuremap.model.lattice import Lattice
 from yuremap.products.colours import Scale
 from yuremap.products.stored_map import lattice_of
-from yuremap.shaking.exposure.cells import in_cells
+from yuremap.shaking.exposure.finished_map import in_cells
 from yuremap.shaking.tiles import TILE_SIZE
 
 PIXELS = 256

@@ -10,27 +10,27 @@ from fastapi_offline import FastAPIOffline
 from pydantic.json_schema import models_json_schema
 
 from yuremap import __version__
-from yuremap.formats.reading import Reading
+from yuremap.formats.files.reading import Reading
 from yuremap.model.request import Request
-from yuremap.service.access import Access
-from yuremap.service.background import Background
-from yuremap.service.body_limit import BodyLimit
+from yuremap.service.background.work import BackgroundWork
 from yuremap.service.events.routes import change_routes, view_routes
-from yuremap.service.grids import grid_routes
-from yuremap.service.maps import map_routes
-from yuremap.service.metrics import Metrics, Observed
-from yuremap.service.models import model_routes
+from yuremap.service.http.access import Access
+from yuremap.service.http.body_limit import BodyLimit
+from yuremap.service.http.problems import ProblemDocument, answer_errors_with_problems
+from yuremap.service.http.thread_pool import ThreadPool
+from yuremap.service.monitoring.metrics import Metrics, Observed
+from yuremap.service.monitoring.routes import operation_routes
 from yuremap.service.notifications.stream import stream_routes
-from yuremap.service.operations import operation_routes
 from yuremap.service.outputs.export_routes import export_routes
 from yuremap.service.outputs.site_routes import site_routes
 from yuremap.service.outputs.tile_routes import tile_routes
 from yuremap.service.page import page_routes
-from yuremap.service.problems import ProblemDocument, answer_errors_with_problems
+from yuremap.service.stateless.grid_routes import grid_routes
+from yuremap.service.stateless.map_routes import map_routes
+from yuremap.service.stateless.model_routes import model_routes
 from yuremap.service.triggers.feeds import feeds
 from yuremap.service.triggers.poller import Poller
 from yuremap.service.triggers.routes import trigger_routes
-from yuremap.service.workers import Workers
 from yuremap.settings import Settings
 
 _DESCRIPTION = """Maps of earthquake shaking, from an event and its station records.
@@ -42,7 +42,7 @@ _WRITERS, _WAITING_WRITERS = 4, 256
 
 
 def create_app(settings: Settings) -> FastAPI:
-    background = Background(settings)
+    background = BackgroundWork(settings)
     store, metrics = background.store, Metrics(background.store)
     polling = {f"feed {feed.name}": Poller(store, feed, background.stopping).step for feed in feeds(settings)}
 
@@ -73,16 +73,16 @@ def create_app(settings: Settings) -> FastAPI:
         )
     app.add_middleware(Observed, metrics=metrics)
     answer_errors_with_problems(app)
-    workers = Workers(settings.max_running, settings.max_waiting)
+    pool = ThreadPool(settings.max_running, settings.max_waiting)
     # Writes have threads of their own, so that long maps never keep an observation out.
-    writers = Workers(_WRITERS, _WAITING_WRITERS)
-    app.include_router(map_routes(settings, workers))
+    writers = ThreadPool(_WRITERS, _WAITING_WRITERS)
+    app.include_router(map_routes(settings, pool))
     app.include_router(change_routes(store, writers))
     app.include_router(trigger_routes(store, writers))
     app.include_router(view_routes(store))
-    app.include_router(tile_routes(store, workers))
-    app.include_router(site_routes(store, workers))
-    app.include_router(export_routes(store, workers))
+    app.include_router(tile_routes(store, pool))
+    app.include_router(site_routes(store, pool))
+    app.include_router(export_routes(store, pool))
     app.include_router(stream_routes(store, background.stopping))
     app.include_router(grid_routes(settings))
     app.include_router(model_routes(settings))

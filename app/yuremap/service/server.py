@@ -9,7 +9,7 @@ import uvicorn
 
 from yuremap.model.errors import InputError, Problem
 from yuremap.service.app import create_app
-from yuremap.service.logs import configure_logs
+from yuremap.service.monitoring.logs import configure_logs
 from yuremap.settings import Settings
 
 

@@ -81,7 +81,7 @@ def _strongly_shaken(shaking: Shaking) -> np.ndarray:
     expected = trend.surface("intensity", network.places)
     strong = np.zeros(len(expected), dtype=bool)
     # One period of a spectrum can be strong where the shaking is not.
-    for measure in [name for name in network.measures if not MEASURES[name].period] or network.measures:
+    for measure in [name for name in network.measures if not MEASURES[name].is_spectral] or network.measures:
         excess = network.levels(measure) - trend.surface(measure, network.places)
         strong |= expected + excess * (1 if measure == "intensity" else 2) >= _STRONG
     strong &= network.places.distance < 2 * _MARGINS_KM[-1]

@@ -16,7 +16,7 @@ Pairs = Mapping[str, tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
-class Layer:
+class KrigedLayer:
     """A kriging, with the row that each of the network's stations has in it, or -1."""
 
     kriging: Kriging
@@ -31,7 +31,7 @@ class Field(Protocol):
     """Some kriged layers, and the rule that turns them into measures. Points and cells share both."""
 
     @property
-    def layers(self) -> Mapping[str, Layer]: ...
+    def layers(self) -> Mapping[str, KrigedLayer]: ...
 
     def features(self, layer: str, places: Places) -> Floats:
         """The layer's features at the places, one along the first axis for each."""

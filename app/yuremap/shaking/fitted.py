@@ -128,7 +128,7 @@ def _input_warnings(request: Request) -> list[str]:
         warnings.append("DRILL: this is not a real earthquake.")
     if event.synthetic:
         warnings.append("SYNTHETIC: the event and its records are invented.")
-    warnings += request.notes
+    warnings += map(str, request.notes)
     for where, items in (
         ("request", [request]),
         ("event", [event]),

@@ -142,7 +142,7 @@ def _verdict_report(verdict: Verdict) -> Json:
         "reason": verdict.reason,
         "lat": station.lat,
         "lon": station.lon,
-        "observed": station.records,
+        "observed": station.measurements,
         "intensity_class": station.intensity_class,
         "rejected_values": verdict.rejected_values,
         "saturated": verdict.saturated,

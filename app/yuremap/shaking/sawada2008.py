@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from yuremap.gmpe.equation import BASE_INTENSITY_PER_LOG_PGV
+from yuremap.kriging.colocated import group_labels, group_means
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.solve import Kriging
-from yuremap.kriging.spots import spot_labels, spot_means
 from yuremap.kriging.system import System
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.places import Places
 from yuremap.model.text import counted, listing
-from yuremap.shaking.field import Layer, Pairs
+from yuremap.shaking.field import KrigedLayer, Pairs
 from yuremap.shaking.network import Network
 from yuremap.shaking.relations import conversion_error
 from yuremap.shaking.trend import Trend
@@ -30,7 +30,7 @@ _SCALE = {"pgv": 1.0, "si": 1.0, "pga": 1.0, "intensity": BASE_INTENSITY_PER_LOG
 @dataclass(frozen=True)
 class Sawada2008:
     trend: Trend
-    layers: Mapping[str, Layer]
+    layers: Mapping[str, KrigedLayer]
     # For each measure to map, the one whose residuals it takes.
     donors: Mapping[str, str]
 
@@ -99,7 +99,7 @@ def _choose_donor(measure: str, network: Network, warnings: list[str]) -> str:
     return donor
 
 
-def _krige(measure: str, trend: Trend, network: Network, warnings: list[str]) -> Layer:
+def _krige(measure: str, trend: Trend, network: Network, warnings: list[str]) -> KrigedLayer:
     levels = network.levels(measure)
     held = np.flatnonzero(np.isfinite(levels))
     places = network.places[held]
@@ -115,12 +115,12 @@ def _krige(measure: str, trend: Trend, network: Network, warnings: list[str]) ->
             f"The {measure} at {listing([verdict.id for verdict in capped])} is above the soil's limit "
             "(saturated), so the map reads lower than the record there."
         )
-    spots = spot_labels(places.x, places.y, _SAME_SPOT_KM)
-    for index in held[np.bincount(spots)[spots] > 1]:
+    groups = group_labels(places.x, places.y, _SAME_SPOT_KM)
+    for index in held[np.bincount(groups)[groups] > 1]:
         network.verdicts[index].notes.append(f"its {measure} is averaged with stations within 50 m")
-    x, y, values = (spot_means(spots, array) for array in (places.x, places.y, residuals))
-    # A trace of noise, since the centres of two spots can coincide.
+    x, y, values = (group_means(groups, array) for array in (places.x, places.y, residuals))
+    # A trace of noise, since the centres of two groups can coincide.
     system = System(x, y, values, _CORRELATION, np.empty((0, len(x))), noise=np.full(len(x), 1e-10))
     rows = np.full(len(levels), -1)
-    rows[held] = spots
-    return Layer(Kriging.fit(system), rows)
+    rows[held] = groups
+    return KrigedLayer(Kriging.fit(system), rows)

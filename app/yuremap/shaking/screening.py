@@ -9,7 +9,8 @@ import numpy as np
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.fields import check_avs30, check_latitude, check_longitude
 from yuremap.model.frame import Frame
-from yuremap.model.measures import INTENSITY_CLASSES, MEASURES, intensity_class
+from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.model.station import Station
 from yuremap.model.text import listing
 
@@ -65,8 +66,8 @@ def screen(stations: Sequence[Station], frame: Frame, warnings: list[str]) -> li
 
 def _screen_one(station: Station, number: int) -> Verdict:
     verdict = Verdict(station.id or f"#{number}", station, rejection=_rejection(station))
-    verdict.rejected_values = {k: v for k, v in station.problems.items() if k not in _FATAL_FIELDS}
-    for name, value in station.records.items():
+    verdict.rejected_values = {k: str(v) for k, v in station.problems.items() if k not in _FATAL_FIELDS}
+    for name, value in station.measurements.items():
         measure = MEASURES[name]
         if value <= 0:
             verdict.reject_value(name, f"{name} {value:g} is not above zero (leave a missing value out)")
@@ -92,18 +93,18 @@ def _screen_one(station: Station, number: int) -> Verdict:
 
 def _screen_class(verdict: Verdict, name: str) -> None:
     if (instrumental := verdict.values.get("intensity")) is not None:
-        if intensity_class(instrumental) != name:
+        if JMA_CLASSES.label_of(instrumental) != name:
             reason = f"intensity_class {name} disagrees with intensity {instrumental:g}, which is used"
             verdict.reject_value("intensity_class", reason)
     elif name == "0":
         verdict.reject_value("intensity_class", "intensity_class 0 cannot be told from a dead sensor")
     else:
-        low, high = verdict.intensity_range = INTENSITY_CLASSES[name]
+        low, high = verdict.intensity_range = JMA_CLASSES.spans[name]
         verdict.values["intensity"] = (low + high) / 2
 
 
 def _rejection(station: Station) -> str | None:
-    if fatal := [station.problems[name] for name in _FATAL_FIELDS if name in station.problems]:
+    if fatal := [str(station.problems[name]) for name in _FATAL_FIELDS if name in station.problems]:
         return "; ".join(fatal)
     if station.use is False:
         return "left out on request (use is false)"

@@ -7,7 +7,7 @@ import numpy as np
 from yuremap.ground.soil import COAST_REACH_KM
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.grid import WATER
-from yuremap.model.measures import intensity_class
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.model.text import counted
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.report import Json, number, silent_reports, station_reports, summary
@@ -32,7 +32,9 @@ def estimates(shaking: Shaking) -> Json:
         row: Json = {"id": site.id, "name": site.name, "lat": site.lat, "lon": site.lon}
         row |= {name: number(values[index]) for name, values in bands.items()}
         if "intensity" in row:
-            row["intensity_class"] = None if row["intensity"] is None else intensity_class(row["intensity"])
+            row["intensity_class"] = (
+                None if row["intensity"] is None else JMA_CLASSES.label_of(row["intensity"])
+            )
         origin = int(ground.origin[index])
         row |= {
             "distance_km": number(places.distance[index]),

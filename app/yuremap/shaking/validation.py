@@ -74,7 +74,7 @@ def cross_validate(request: Request, fit: Callable[[Request], Shaking]) -> tuple
 
 def _held_measures(shaking: Shaking) -> tuple[str, ...]:
     spectral_too = shaking.request.options.method != "sawada2008"
-    return tuple(name for name in shaking.network.measures if spectral_too or not MEASURES[name].period)
+    return tuple(name for name in shaking.network.measures if spectral_too or not MEASURES[name].is_spectral)
 
 
 def _trials(whole: Shaking, fit: Callable[[Request], Shaking]) -> Iterator[Trial]:

@@ -85,7 +85,7 @@ def measure_motion(gal: Floats, rate: float) -> tuple[dict[str, float], dict[str
         values["intensity"] = jma_intensity(gal, rate)
     for name, kind in MEASURES.items():
         # The record holds nothing of periods below four samples that could be trusted.
-        if kind.period is not None and kind.period * rate >= 4:
+        if kind.is_spectral and kind.period * rate >= 4:
             values[name] = spectral_acceleration(horizontal, rate, kind.period)
     power, duration = max(power_and_duration(row, rate) for row in horizontal)
     fatigue = max(fatigue_index(row, rate) for row in horizontal)

@@ -4,9 +4,9 @@ import csv
 import math
 from pathlib import Path
 
+from yuremap.formats.files.decoding import decode
 from yuremap.formats.ground.fields import find_column
 from yuremap.formats.ground.mesh_csv import COLUMNS
-from yuremap.formats.text import decode
 from yuremap.ground.landform import Coefficients
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import quoted

@@ -6,9 +6,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from yuremap.formats.files.decoding import decode
 from yuremap.formats.ground.fields import amount, find_column, from_tokyo_datum, signed
-from yuremap.formats.text import decode
-from yuremap.model.borehole import Log, Outcome, Penetration, UnusableLogError, VsLayer, blows_per_30_cm
+from yuremap.model.borehole import Log, LogOutcome, Penetration, UnusableLogError, VsLayer, blows_per_30_cm
 from yuremap.model.fields import check_latitude, check_longitude
 from yuremap.model.text import listing, quoted
 
@@ -42,7 +42,7 @@ _REFUSAL = re.compile(r"[>≥]=?\s*(\d+)|(\d+)\s*(?:\+|以上)")
 Row = dict[str, str]
 
 
-def read_log_table(content: bytes, source: str) -> Iterator[Log | Outcome]:
+def read_log_table(content: bytes, source: str) -> Iterator[Log | LogOutcome]:
     text = decode(content, source)
     first_line = text.lstrip().partition("\n")[0]
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=max(",\t;", key=first_line.count))
@@ -67,7 +67,7 @@ def read_log_table(content: bytes, source: str) -> Iterator[Log | Outcome]:
         yield _hole(f"{source}, row {rows[0][0]}", name, rows)
 
 
-def _hole(source: str, name: str, rows: list[tuple[int, Row]]) -> Log | Outcome:
+def _hole(source: str, name: str, rows: list[tuple[int, Row]]) -> Log | LogOutcome:
     tests, notes, ready = [], [], set()
     layers: list[VsLayer] = []
     line = rows[0][0]
@@ -85,7 +85,7 @@ def _hole(source: str, name: str, rows: list[tuple[int, Row]]) -> Log | Outcome:
         if len(ready) > 1:
             raise UnusableLogError("it has more than one AVS30")
     except ValueError as error:
-        return Outcome(source, name, f"row {line}: {error}")
+        return LogOutcome(source, name, f"row {line}: {error}")
     avs30, remarks = next(iter(ready), None), (listing(notes, 3),) if notes else ()
     return Log(source, name, lon, lat, tuple(tests), (), tuple(layers), avs30, remarks)
 

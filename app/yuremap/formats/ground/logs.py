@@ -7,28 +7,28 @@ from pathlib import Path, PurePosixPath
 from yuremap.formats.ground.archives import UNREADABLE, Opener, members
 from yuremap.formats.ground.boring_xml import read_boring_xml
 from yuremap.formats.ground.log_table import read_log_table
-from yuremap.model.borehole import Log, Outcome, UnusableLogError
+from yuremap.model.borehole import Log, LogOutcome, UnusableLogError
 from yuremap.model.errors import InputError
 
 _LARGEST_MIB = {".xml": 16, ".csv": 256, ".tsv": 256, ".txt": 256}
 
 
-def read_logs(paths: Sequence[Path]) -> Iterator[Log | Outcome]:
+def read_logs(paths: Sequence[Path]) -> Iterator[Log | LogOutcome]:
     for path in paths:
         for name, opener in members(path):
             try:
                 yield from _read(name, opener)
             except UnusableLogError as error:
-                yield Outcome(name, "", str(error))
+                yield LogOutcome(name, "", str(error))
             except InputError as error:
                 problem = error.problems[0]
                 where = problem.field.removeprefix(name).strip(", ") or "it"
-                yield Outcome(name, "", f"{where} {problem.message}")
+                yield LogOutcome(name, "", f"{where} {problem.message}")
             except (*UNREADABLE, csv.Error) as error:
-                yield Outcome(name, "", f"it cannot be read: {error}")
+                yield LogOutcome(name, "", f"it cannot be read: {error}")
 
 
-def _read(name: str, opener: Opener) -> Iterator[Log | Outcome]:
+def _read(name: str, opener: Opener) -> Iterator[Log | LogOutcome]:
     suffix = PurePosixPath(name).suffix.lower()
     with opener() as file:
         if suffix == ".zip":

@@ -10,9 +10,9 @@ from typing import IO
 import numpy as np
 import pandas as pd
 
+from yuremap.formats.files.decoding import decode
 from yuremap.formats.ground.archives import UNREADABLE, Opener, members
 from yuremap.formats.ground.fields import find_column
-from yuremap.formats.text import decode
 from yuremap.ground.landform import class_code
 from yuremap.model.arrays import Floats, Mask
 from yuremap.model.errors import InputError, Problem

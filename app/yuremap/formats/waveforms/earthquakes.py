@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from yuremap.formats.choice import choose
-from yuremap.formats.document import Parts
-from yuremap.formats.origins import OWN_EVENT, Origin, with_origin
-from yuremap.formats.reading import Reading
+from yuremap.formats.agencies.origins import OWN_EVENT, Origin, with_origin
+from yuremap.formats.files.document import Parts
+from yuremap.formats.files.reading import Reading
+from yuremap.formats.request.choice import choose
 from yuremap.model.bulletin import Bulletin, coincide
 from yuremap.model.errors import LimitError, Problem
 from yuremap.model.record import HeaderEvent, Measured

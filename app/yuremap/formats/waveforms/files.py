@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from yuremap.formats.archives import Allowance, is_hidden
-from yuremap.formats.document import Content, Parts
-from yuremap.formats.inputs import documents
-from yuremap.formats.readers import RECORD_READERS
-from yuremap.formats.reading import Reading
+from yuremap.formats.files.archives import Allowance, is_hidden
+from yuremap.formats.files.document import Content, Parts
+from yuremap.formats.files.reading import Reading
+from yuremap.formats.request.inputs import documents
+from yuremap.formats.request.readers import RECORD_READERS
 from yuremap.formats.waveforms.joining import join_records
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.record import Record

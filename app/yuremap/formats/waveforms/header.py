@@ -5,8 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from yuremap.formats.document import Parts
-from yuremap.formats.loose import as_number
+from yuremap.formats.files.document import Parts
+from yuremap.formats.values.untyped import as_number
 from yuremap.model.record import HeaderEvent, Record, Sensor
 
 

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from yuremap.formats.document import Content, Parts
-from yuremap.formats.loose import as_number
-from yuremap.formats.text import decode
-from yuremap.formats.times import JST
+from yuremap.formats.files.decoding import decode
+from yuremap.formats.files.document import Content, Parts
+from yuremap.formats.values.times import JST
+from yuremap.formats.values.untyped import as_number
 from yuremap.formats.waveforms.header import header_event, position, unreadable
 from yuremap.model.errors import InputError
 from yuremap.model.record import DIRECTIONS, Channel, Sensor

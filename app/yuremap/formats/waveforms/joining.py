@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from yuremap.formats.document import Parts
-from yuremap.formats.reading import GAL_PER_UNIT, Reading
+from yuremap.formats.files.document import Parts
+from yuremap.formats.files.reading import GAL_PER_UNIT, Reading
 from yuremap.formats.waveforms.seismic import calibrated
 from yuremap.model.arrays import Floats
 from yuremap.model.record import DIRECTIONS, MAX_SAMPLES, RATES_HZ, Channel, Record, Sensor

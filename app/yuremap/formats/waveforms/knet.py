@@ -6,9 +6,9 @@ from datetime import datetime
 
 import numpy as np
 
-from yuremap.formats.document import Content, Parts
-from yuremap.formats.loose import as_number
-from yuremap.formats.times import JST
+from yuremap.formats.files.document import Content, Parts
+from yuremap.formats.values.times import JST
+from yuremap.formats.values.untyped import as_number
 from yuremap.formats.waveforms.header import header_event, position, unreadable
 from yuremap.model.record import Channel, Sensor
 from yuremap.model.text import printable, quoted

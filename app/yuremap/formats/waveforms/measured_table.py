@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import datetime
 
-from yuremap.formats.document import Parts
-from yuremap.formats.station_table import stations_of
-from yuremap.formats.table import Table
+from yuremap.formats.files.document import Parts
+from yuremap.formats.stations.from_table import stations_of
+from yuremap.formats.tables.layout import Table
 from yuremap.formats.waveforms.header import header_event
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.measured_table import EVENT_HEADERS, INDEX_HEADERS, NOTES, PROBLEMS, SEPARATOR, from_cell

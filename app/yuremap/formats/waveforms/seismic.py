@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from yuremap.formats.document import Content, Parts
+from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.waveforms.header import position, unreadable
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.record import DIRECTIONS, Channel, Sensor

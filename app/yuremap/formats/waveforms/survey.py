@@ -4,11 +4,11 @@ import glob
 from pathlib import Path
 from typing import Any
 
-from yuremap.formats.columns import PLACE_FIELDS, find_columns, keep_columns, read_records
-from yuremap.formats.document import Content
-from yuremap.formats.inputs import load
-from yuremap.formats.reading import Reading
-from yuremap.formats.tables import read_table
+from yuremap.formats.files.document import Content
+from yuremap.formats.files.reading import Reading
+from yuremap.formats.request.inputs import load
+from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_columns, read_rows
+from yuremap.formats.tables.reader import read_table
 from yuremap.formats.waveforms.measured_table import take_columns
 from yuremap.model.errors import InputError, Problem
 from yuremap.settings import Settings
@@ -26,7 +26,7 @@ def read_survey(
     if table is None or header is None or not table.rows:
         raise InputError(Problem(content.name, "must be a table of points, with id, lat, lon and file"))
     files = take_columns(table, [header])
-    places = read_records(table, keep_columns(table, find_columns(table, reading.columns), PLACE_FIELDS))
+    places = read_rows(table, keep_columns(table, find_columns(table, reading.columns), PLACE_FIELDS))
     notes += content.notes + table.notes
     return [
         ({"id": place.get("name", f"row {number}")} | place, _matches(path.parent, files[number][header]))

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from yuremap.service.schemas import StationReport
+from yuremap.service.http.schemas import StationReport
 
 _EventStatus = Literal["active", "cancelled"]
 

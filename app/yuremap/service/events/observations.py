@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from yuremap.formats import merge
-from yuremap.formats.inputs import read_inputs
-from yuremap.formats.reading import split_options
-from yuremap.formats.register import place, positioned
+from yuremap.formats.files.reading import split_options
+from yuremap.formats.request.inputs import read_inputs
+from yuremap.formats.stations import merge
+from yuremap.formats.stations.register import place, positioned
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures import MEASURES
 from yuremap.model.request import parse
@@ -15,7 +15,7 @@ from yuremap.service.events.changes import Edit
 from yuremap.service.events.edits import Edits, merge_stations, plain
 from yuremap.service.events.operator import own_json
 from yuremap.service.events.reports import Reported
-from yuremap.service.uploads import Upload
+from yuremap.service.http.uploads import Upload
 from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 

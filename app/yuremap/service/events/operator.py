@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from yuremap.formats.document import Document
+from yuremap.formats.files.document import Document
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.request import Options, parse
@@ -11,7 +11,7 @@ from yuremap.model.text import counted, listing
 from yuremap.service.events.changes import Edit
 from yuremap.service.events.edits import Edits, differences, plain, station_key
 from yuremap.service.events.reports import Reported
-from yuremap.service.uploads import Upload
+from yuremap.service.http.uploads import Upload
 from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 
@@ -40,7 +40,7 @@ def replacement(
             stations=own,
             decisions={name: use for name, use in edits.decisions.items() if name not in decided},
             options=request.options.model_dump(mode="json", exclude_unset=True),
-            notes=list(request.notes),
+            notes=list(map(str, request.notes)),
         )
 
     return edit

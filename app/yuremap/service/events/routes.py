@@ -7,17 +7,17 @@ from fastapi import Request as HttpRequest
 from fastapi.responses import JSONResponse, Response
 
 from yuremap.model.errors import InputError, Problem
+from yuremap.service.background.housekeeping import empty_trash
 from yuremap.service.events import changes, operator, views
 from yuremap.service.events.documents import Accepted, EventDocument, EventPage, VersionDocument
 from yuremap.service.events.observations import observations
 from yuremap.service.events.paths import EventId, VersionName
-from yuremap.service.housekeeping import empty_trash
+from yuremap.service.http.problems import documented
+from yuremap.service.http.schemas import REQUEST_BODY
+from yuremap.service.http.thread_pool import ThreadPool
+from yuremap.service.http.uploads import receive_upload
 from yuremap.service.outputs.export_routes import product_names
-from yuremap.service.problems import documented
-from yuremap.service.schemas import REQUEST_BODY
 from yuremap.service.store import Store
-from yuremap.service.uploads import receive_upload
-from yuremap.service.workers import Workers
 
 _READ = documented(404, 422, 503)
 _WRITE: dict[str, Any] = {"status_code": 202, "responses": documented(400, 404, 409, 413, 422, 429, 503)}
@@ -32,7 +32,7 @@ _OBSERVATIONS = _json_body({"stations": [{"id": "A1", "lat": 37.3, "lon": 136.9,
 _AMENDMENT = _json_body({"event": {"fault": [{"length_km": 36, "width_km": 24, "strike": 58, "dip": 66}]}})
 
 
-def change_routes(store: Store, writers: Workers) -> APIRouter:
+def change_routes(store: Store, writers: ThreadPool) -> APIRouter:
     router, settings = APIRouter(prefix="/v1/events", tags=["events"]), store.settings
 
     def accepted(event_id: str, outcome: changes.Outcome, remarks: list[str]) -> Accepted:

@@ -15,7 +15,7 @@ from yuremap.service.errors import UnavailableError
 from yuremap.service.events.inputs import stored_request
 from yuremap.service.jobs import queue
 from yuremap.service.jobs.queue import Job
-from yuremap.service.kept import MAP
+from yuremap.service.outputs.version import MAP
 from yuremap.service.store import Store
 from yuremap.service.store.database import DISK_FULL
 from yuremap.service.store.files import StoredFile, keep_file

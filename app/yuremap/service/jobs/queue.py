@@ -8,8 +8,8 @@ from uuid import uuid4
 from sqlalchemy import ColumnElement, Connection, Select, and_, exists, insert, select, update
 
 from yuremap.service.events.views import event_row, is_version
-from yuremap.service.kept import MAP
 from yuremap.service.notifications.notices import notify
+from yuremap.service.outputs.version import MAP
 from yuremap.service.store import Store
 from yuremap.service.store.files import StoredFile
 from yuremap.service.store.tables import events, products, versions

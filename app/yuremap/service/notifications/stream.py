@@ -11,8 +11,8 @@ from fastapi.responses import Response, StreamingResponse
 from sqlalchemy import Row, func, select
 
 from yuremap.service.errors import UnavailableError
+from yuremap.service.http.problems import documented
 from yuremap.service.notifications.notices import newest_sequence
-from yuremap.service.problems import documented
 from yuremap.service.store import Store
 from yuremap.service.store.tables import notices
 

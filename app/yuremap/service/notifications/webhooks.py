@@ -9,8 +9,8 @@ import httpx
 from sqlalchemy import Row, delete, select, update
 from standardwebhooks import Webhook
 
+from yuremap.service.http.outbound import new_client, retry_after
 from yuremap.service.notifications.notices import endpoint_name
-from yuremap.service.outbound import new_client, retry_after
 from yuremap.service.store import Store
 from yuremap.service.store.leases import lease
 from yuremap.service.store.tables import deliveries, notices

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 from fastapi import Request as HttpRequest
 
 from yuremap.service.events.views import link
-from yuremap.service.kept import Version
+from yuremap.service.outputs.version import Version
 
 VERSION_PATH = "/v1/events/{id}/versions/{version}"
 

@@ -21,15 +21,15 @@ from yuremap.products.stac import stac_item
 from yuremap.products.web_tiles import read_header
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.paths import EventId, VersionName
-from yuremap.service.kept import MAP, Version
-from yuremap.service.maps import GEOTIFF
+from yuremap.service.http.problems import documented
+from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
 from yuremap.service.outputs.exports import GEOJSON, Export, exports_of
 from yuremap.service.outputs.rasters import close_up_lattice, in_degrees, write_recomputed
-from yuremap.service.problems import documented
-from yuremap.service.products import PRODUCTS, Product, serve_product, version_headers
+from yuremap.service.outputs.serving import PRODUCTS, Product, serve_product, version_headers
+from yuremap.service.outputs.version import MAP, Version
+from yuremap.service.stateless.map_routes import GEOTIFF
 from yuremap.service.store import Store
-from yuremap.service.workers import Workers
 
 _Crs = Annotated[str | None, Query(pattern=r"^[Ee][Pp][Ss][Gg]:[0-9]{4,6}$", description="Such as EPSG:6677")]
 _Measure = Annotated[str | None, Query(description="The measure to outline, in place of intensity")]
@@ -47,7 +47,7 @@ def _gives(media_types: Iterable[str]) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: content, 206: content, 304: {}}}
 
 
-def export_routes(store: Store, workers: Workers) -> APIRouter:
+def export_routes(store: Store, pool: ThreadPool) -> APIRouter:
     """The last of these takes any name, so this router comes after the others of a version."""
     router, usual = (
         APIRouter(prefix=VERSION_PATH, tags=["products"], responses=_ERRORS),
@@ -78,7 +78,7 @@ def export_routes(store: Store, workers: Workers) -> APIRouter:
             write = partial(write_recomputed, lattice=cells, measures=[], crs=system)
             return opened, name, Product(GEOTIFF, write)
 
-        return await serve_product(http, workers, *await to_thread.run_sync(choose), shown="closeup.tif")
+        return await serve_product(http, pool, *await to_thread.run_sync(choose), shown="closeup.tif")
 
     @router.head("/{name}", include_in_schema=False)
     @router.get(
@@ -98,15 +98,15 @@ def export_routes(store: Store, workers: Workers) -> APIRouter:
     ) -> Response:
         opened = await to_thread.run_sync(Version.open, store, id, version)
         if name in PRODUCTS and crs is None and measure is None:
-            return await serve_product(http, workers, opened, name, PRODUCTS[name], shown=name)
+            return await serve_product(http, pool, opened, name, PRODUCTS[name], shown=name)
         export, given = await to_thread.run_sync(_choose, opened, name, crs, measure)
         # A picture that was made before the event was cancelled does not say so.
         cancelled = "cancelled" if name == "map.png" and opened.event.cancelled_by else None
         variant = _variant(name, *given.values(), cancelled)
         if export.reads_cells and await to_thread.run_sync(opened.find, variant) is None:
-            await workers.run(lambda: in_degrees(opened))
+            await pool.run(lambda: in_degrees(opened))
         product = Product(export.media_type, partial(export.write, **given))
-        return await serve_product(http, workers, opened, variant, product, shown=name)
+        return await serve_product(http, pool, opened, variant, product, shown=name)
 
     return router
 

@@ -14,8 +14,8 @@ from yuremap.products.geotiff import write_geotiff
 from yuremap.products.reprojection import reproject
 from yuremap.products.stored_map import open_stored, write_band
 from yuremap.products.web_tiles import read_header
-from yuremap.service.kept import Version, Writer
 from yuremap.service.outputs.refit import changes_over, refit, with_measures
+from yuremap.service.outputs.version import Version, Writer
 from yuremap.shaking.extent import requested_lattice
 from yuremap.shaking.mapping import ShakingMap
 
@@ -28,7 +28,7 @@ def layers_of(version: Version) -> list[str]:
     return [*read_header(version.map_path).bands, AVS30]
 
 
-def kept_path(version: Version, name: str, write: Writer) -> Path:
+def product_path(version: Version, name: str, write: Writer) -> Path:
     """A writer may call this only for what is already kept, since `keep` holds a lock."""
     return version.path_of(version.find(name) or version.keep(name, write))
 
@@ -40,7 +40,7 @@ def in_degrees(version: Version, *measures: str) -> Path:
     if header.in_degrees and not lacking:
         return version.map_path
     write = partial(write_recomputed, lattice=header.lattice, measures=lacking)
-    return kept_path(version, "-".join(["degrees", *lacking]) + ".tif", write)
+    return product_path(version, "-".join(["degrees", *lacking]) + ".tif", write)
 
 
 def write_recomputed(

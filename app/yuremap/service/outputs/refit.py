@@ -14,8 +14,8 @@ from yuremap.model.request import Options, parse
 from yuremap.products.stored_map import open_stored
 from yuremap.products.web_tiles import read_header
 from yuremap.service.errors import ConflictError
-from yuremap.service.kept import Version
-from yuremap.shaking.exposure.cells import cells_under, in_cells, near
+from yuremap.service.outputs.version import Version
+from yuremap.shaking.exposure.finished_map import cells_under, in_cells, near
 from yuremap.shaking.fitted import Shaking
 from yuremap.term_sets import NO_TERMS, TermSets
 

@@ -15,25 +15,25 @@ from pydantic_core import to_json
 from starlette.datastructures import UploadFile
 from starlette.requests import ClientDisconnect
 
-from yuremap.formats.assets import read_assets
-from yuremap.formats.document import Content, Document
-from yuremap.formats.population import read_population
-from yuremap.formats.reading import split_options
+from yuremap.formats.exposure.assets import read_assets
+from yuremap.formats.exposure.population import read_population
+from yuremap.formats.files.document import Content, Document
+from yuremap.formats.files.reading import split_options
 from yuremap.model.assets import Assets
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import listing, printable
 from yuremap.products.site_list import csv_people, csv_rows, json_rows
 from yuremap.products.stored_map import open_stored
 from yuremap.service.events.paths import EventId, VersionName
-from yuremap.service.kept import Version
-from yuremap.service.maps import file_stem
+from yuremap.service.http.problems import documented
+from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about
 from yuremap.service.outputs.rasters import in_degrees
 from yuremap.service.outputs.refit import changes, refit, with_measures
-from yuremap.service.problems import documented
-from yuremap.service.products import version_headers
+from yuremap.service.outputs.serving import version_headers
+from yuremap.service.outputs.version import Version
+from yuremap.service.stateless.map_routes import file_stem
 from yuremap.service.store import Store
-from yuremap.service.workers import Workers
 from yuremap.shaking.exposure.answer import Answer, people_by_class
 from yuremap.shaking.exposure.people import take_census
 from yuremap.shaking.exposure.points import RANGE_PROBABILITY
@@ -55,7 +55,7 @@ class _Posted:
     options: list[Document] = field(default_factory=list)
 
 
-def site_routes(store: Store, workers: Workers) -> APIRouter:
+def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
     errors = documented(400, 404, 409, 410, 413, 422, 503)
     router = APIRouter(prefix=VERSION_PATH, tags=["places"], responses=errors)
 
@@ -75,7 +75,7 @@ def site_routes(store: Store, workers: Workers) -> APIRouter:
         """The body is a file of places, or a form with `places`, `population` or both."""
         posted = await _receive(http, store.settings.max_bytes)
         as_csv = format == "csv" if format else http.headers.get("accept", "").startswith("text/csv")
-        return await workers.run(lambda: _respond(Version.open(store, id, version), posted, as_csv))
+        return await pool.run(lambda: _respond(Version.open(store, id, version), posted, as_csv))
 
     @router.get("/point", summary="The estimate at one place", response_model=dict[str, Any])
     async def get_point(
@@ -94,7 +94,7 @@ def site_routes(store: Store, workers: Workers) -> APIRouter:
             warnings = [*_answer_points(opened, answer), *answer.warnings]
             return _json(opened, {"warnings": warnings}, [b'"place":', *json_rows(answer)])
 
-        return await workers.run(work)
+        return await pool.run(work)
 
     return router
 

@@ -19,13 +19,13 @@ from yuremap.products.web_tiles import MAX_ZOOM, greatest, read_header, render_t
 from yuremap.products.wmts import TileSet, capabilities, legend, tilejson
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.paths import EventId, VersionName
-from yuremap.service.kept import Version
+from yuremap.service.http.problems import documented
+from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
-from yuremap.service.outputs.rasters import in_degrees, kept_path, layers_of, write_ground
-from yuremap.service.problems import documented
-from yuremap.service.products import version_headers
+from yuremap.service.outputs.rasters import in_degrees, layers_of, product_path, write_ground
+from yuremap.service.outputs.serving import version_headers
+from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
-from yuremap.service.workers import Workers
 from yuremap.shaking.report import number
 
 _Index = Annotated[int, InPath(ge=0, lt=2**MAX_ZOOM)]
@@ -39,20 +39,20 @@ def _gives(media_type: str) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}, 304: {}}}
 
 
-def tile_routes(store: Store, workers: Workers) -> APIRouter:
+def tile_routes(store: Store, pool: ThreadPool) -> APIRouter:
     router = APIRouter(prefix=VERSION_PATH, tags=["tiles"], responses=documented(404, 409, 410, 422, 503))
-    painters = Workers(_PAINTERS, _WAITING_TILES)
+    painters = ThreadPool(_PAINTERS, _WAITING_TILES)
 
     def source(version: Version, layer: str) -> Path:
         """Only a raster that has yet to be made waits for a worker."""
         if layer == AVS30:
-            name, make = _SOFTEST, partial(kept_path, version, _SOFTEST, partial(write_ground, sign=-1))
+            name, make = _SOFTEST, partial(product_path, version, _SOFTEST, partial(write_ground, sign=-1))
         elif read_header(version.map_path).in_degrees:
             return version.map_path
         else:
             name, make = "degrees.tif", partial(in_degrees, version)
         kept = version.find(name)
-        return version.path_of(kept) if kept else from_thread.run(workers.run, make)
+        return version.path_of(kept) if kept else from_thread.run(pool.run, make)
 
     @router.get("/tiles/{layer}/{z}/{x}/{y}.png", summary="An XYZ tile", **_gives("image/png"))
     async def get_tile(

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from urllib.parse import urljoin
 
-from yuremap.formats.bulletin import read_bulletins
-from yuremap.formats.document import Document
-from yuremap.formats.safe_xml import parse_xml
-from yuremap.formats.times import agency_time
+from yuremap.formats.files.document import Document
+from yuremap.formats.files.safe_xml import parse_xml
+from yuremap.formats.request.bulletins import read_bulletins
+from yuremap.formats.values.times import agency_time
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import printable
@@ -20,7 +20,7 @@ _EARTHQUAKE = re.compile("VXSE5[123]|VXSE61|震度速報|震源")
 
 
 @dataclass(frozen=True)
-class Entry:
+class FeedEntry:
     """A report in a feed, or a link to one. `key` changes when the report does."""
 
     key: str
@@ -34,7 +34,7 @@ class Feed:
     url: str
     # The same feed over several days, for catching up after an outage.
     long_url: str | None
-    read: Callable[[bytes, str, Settings], list[Entry]]
+    read: Callable[[bytes, str, Settings], list[FeedEntry]]
     needs_register: bool = False
 
 
@@ -53,7 +53,7 @@ def _beside(url: str, ending: str, replacement: str) -> str | None:
     return None if other == url else other
 
 
-def _read_atom(content: bytes, url: str, settings: Settings) -> list[Entry]:
+def _read_atom(content: bytes, url: str, settings: Settings) -> list[FeedEntry]:
     root = parse_xml(content, "the feed")
     if root.tag != "feed":
         raise InputError(Problem("the feed", "is not an Atom feed"))
@@ -64,14 +64,16 @@ def _read_atom(content: bytes, url: str, settings: Settings) -> list[Entry]:
         if _EARTHQUAKE.search(f"{link} {element.findtext('title')}"):
             updated = agency_time(element.findtext("updated"), UTC)
             key = printable(element.findtext("id") or link)[:500]
-            entries.append(Entry(key, updated.timestamp() if updated else None, urljoin(url, link)))
+            entries.append(FeedEntry(key, updated.timestamp() if updated else None, urljoin(url, link)))
     return entries
 
 
-def _read_geojson(content: bytes, url: str, settings: Settings) -> list[Entry]:
+def _read_geojson(content: bytes, url: str, settings: Settings) -> list[FeedEntry]:
     entries = []
     for bulletin in reversed(read_bulletins(Document("the feed", content), settings)):
         origin = (bulletin.event or {}).get("time")
         key = printable(f"{bulletin.event_id} {bulletin.issued}")[:500]
-        entries.append(Entry(key, datetime.fromisoformat(origin).timestamp() if origin else None, bulletin))
+        entries.append(
+            FeedEntry(key, datetime.fromisoformat(origin).timestamp() if origin else None, bulletin)
+        )
     return entries

@@ -8,7 +8,7 @@ from email.utils import parsedate_to_datetime
 import httpx
 
 from yuremap.model.errors import YuremapError
-from yuremap.service.outbound import TIMEOUT_S, new_client, retry_after
+from yuremap.service.http.outbound import TIMEOUT_S, new_client, retry_after
 
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 _LONGEST_FRESH_S = 120

@@ -9,10 +9,10 @@ from typing import Literal
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from yuremap.formats.reading import split_options
+from yuremap.formats.files.reading import split_options
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.event import Event
-from yuremap.model.measures import INTENSITY_CLASSES
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.model.request import Options, parse
 from yuremap.model.station import Station
 from yuremap.model.text import printable
@@ -75,7 +75,7 @@ def _as_report(bulletin: Bulletin) -> Report:
     event.pop("id", None)
     stations = [parse(Station, station, "stations") for station in bulletin.stations]
     classes = [bulletin.max_class, *(station.intensity_class for station in stations)]
-    levels = [INTENSITY_CLASSES[name][0] for name in classes if name]
+    levels = [JMA_CLASSES.spans[name][0] for name in classes if name]
     levels += [station.intensity for station in stations if station.intensity is not None]
     options = parse(Options, split_options(bulletin.options)[1], "options")
     # A report with no id is known by its time, or else by all that it says of the earthquake.

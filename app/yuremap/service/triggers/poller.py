@@ -7,14 +7,14 @@ from dataclasses import asdict, dataclass, field
 
 from sqlalchemy import Connection, delete, insert, select
 
-from yuremap.formats.bulletin import read_bulletins
-from yuremap.formats.document import Document
-from yuremap.formats.register import IMPORT_COMMAND, load_register
+from yuremap.formats.files.document import Document
+from yuremap.formats.request.bulletins import read_bulletins
+from yuremap.formats.stations.register import IMPORT_COMMAND, load_register
 from yuremap.model.errors import InputError, Problem
 from yuremap.service.errors import QueueFullError, UnavailableError
 from yuremap.service.events.views import timestamp
 from yuremap.service.store import Store, leases, tables
-from yuremap.service.triggers.feeds import Entry, Feed, feeds
+from yuremap.service.triggers.feeds import Feed, FeedEntry, feeds
 from yuremap.service.triggers.fetch import Fetcher, FetchError
 from yuremap.service.triggers.intake import take_in
 from yuremap.settings import Settings
@@ -151,7 +151,7 @@ class Poller:
             state.conditions[which] = fetched.conditions
         return fetched.fresh_s
 
-    def _take(self, entry: Entry, state: _State) -> str | None:
+    def _take(self, entry: FeedEntry, state: _State) -> str | None:
         """Why the entry must be tried again, if it must. One bad entry holds up no other."""
         if self._stopping.is_set() or not leases.take(self._store, self._lease):
             raise UnavailableError("The poll was broken off, and will be repeated.")

@@ -4,13 +4,13 @@ from fastapi import APIRouter
 from fastapi import Request as HttpRequest
 from pydantic import BaseModel, Field
 
-from yuremap.formats.bulletin import read_bulletins
+from yuremap.formats.request.bulletins import read_bulletins
 from yuremap.model.errors import InputError, LimitError, Problem
-from yuremap.service.problems import documented
+from yuremap.service.http.problems import documented
+from yuremap.service.http.thread_pool import ThreadPool
+from yuremap.service.http.uploads import Upload, receive_upload
 from yuremap.service.store import Store
 from yuremap.service.triggers.intake import Receipt, take_in
-from yuremap.service.uploads import Upload, receive_upload
-from yuremap.service.workers import Workers
 
 _MOST_REPORTS = 3000
 _BODY = {"requestBody": {"required": True, "content": {"application/xml": {}, "application/json": {}}}}
@@ -22,7 +22,7 @@ class Triggered(BaseModel):
     reports: list[Receipt]
 
 
-def trigger_routes(store: Store, writers: Workers) -> APIRouter:
+def trigger_routes(store: Store, writers: ThreadPool) -> APIRouter:
     router = APIRouter(prefix="/v1", tags=["events"])
 
     @router.post(

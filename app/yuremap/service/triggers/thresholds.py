@@ -1,6 +1,6 @@
 """Which earthquakes get an event. Once one has, every later report on it counts."""
 
-from yuremap.model.measures import INTENSITY_CLASSES
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.service.events.reports import Report, combine
 from yuremap.settings import Settings
 
@@ -18,7 +18,7 @@ def why_not_mapped(found: list[Report], settings: Settings) -> str | None:
         reached[f"magnitude {magnitude:g}"] = max(event.get("mw", 0), event.get("mj", 0)) >= magnitude
     if (name := settings.trigger_intensity) is not None:
         levels = [report.max_intensity for report in found if not report.withdrawn]
-        start = INTENSITY_CLASSES[name][0]
+        start = JMA_CLASSES.spans[name][0]
         reached[f"intensity {name}"] = any(level is not None and level >= start for level in levels)
     return (
         f"it is not known to reach {' or '.join(reached)}" if reached and not any(reached.values()) else None

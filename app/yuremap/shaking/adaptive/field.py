@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from yuremap.model.arrays import Floats
-from yuremap.model.conversion import INTENSITY_PER_LOG_PGV, intensity_from_log_pgv
+from yuremap.model.measures.jma_intensity import INTENSITY, intensity_from_log_pgv
 from yuremap.model.places import Places
 from yuremap.shaking.adaptive.prior import CORRECTIONS, PER_KM, Prior, scale
-from yuremap.shaking.field import Layer, Pairs
+from yuremap.shaking.field import KrigedLayer, Pairs
 from yuremap.shaking.relations import conversion_error, convert, per_log_pgv
 
 # In intensity: about two sigmas of the relation between PGV and intensity.
@@ -23,7 +23,7 @@ _FEW_STATIONS = 10
 @dataclass(frozen=True)
 class AdaptiveField:
     prior: Prior
-    layers: Mapping[str, Layer]
+    layers: Mapping[str, KrigedLayer]
     # For each measure to map, the layer that it is read from.
     donors: Mapping[str, str]
     # Intensity less what PGV implies, at the stations with both.
@@ -67,10 +67,10 @@ class AdaptiveField:
         """Close any gap wider than real records show. The less certain map gives way."""
         gap = intensity[0] - intensity_from_log_pgv(pgv[0]) - self.recorded_gap
         excess = gap - np.clip(gap, -_WIDEST_GAP, _WIDEST_GAP)
-        total = intensity[1] + pgv[1] * INTENSITY_PER_LOG_PGV**2
+        total = intensity[1] + pgv[1] * INTENSITY.per_log_pgv**2
         step = excess * total / (total * total + _SURE**2)
         return (
-            (pgv[0] + step * pgv[1] * INTENSITY_PER_LOG_PGV, pgv[1]),
+            (pgv[0] + step * pgv[1] * INTENSITY.per_log_pgv, pgv[1]),
             (intensity[0] - step * intensity[1], intensity[1]),
         )
 

@@ -10,14 +10,14 @@ from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.intervals import as_uniform, fit_intervals
 from yuremap.kriging.likelihood import fit_covariance
 from yuremap.model.arrays import Floats
-from yuremap.model.conversion import intensity_from_log_pgv
+from yuremap.model.measures.jma_intensity import intensity_from_log_pgv
 from yuremap.model.text import counted
 from yuremap.shaking.adaptive.evidence import Evidence, gather
 from yuremap.shaking.adaptive.field import AdaptiveField
 from yuremap.shaking.adaptive.gross_errors import common_error_warnings, reject_gross_errors
 from yuremap.shaking.adaptive.prior import Prior
 from yuremap.shaking.adaptive.with_terms import Terms
-from yuremap.shaking.field import Layer
+from yuremap.shaking.field import KrigedLayer
 from yuremap.shaking.learning.history import History
 from yuremap.shaking.network import Network
 from yuremap.shaking.relations import VELOCITY_FAMILY, conversion_error
@@ -68,7 +68,7 @@ def fit_adaptive(
         rows = np.full(len(network.verdicts), -1)
         rows[evidence.stations] = np.arange(len(evidence.stations))
         half_widths = np.pad(evidence.half_widths, (0, len(system) - len(evidence.system)))
-        layers[name] = Layer(fit_intervals(system, half_widths), rows)
+        layers[name] = KrigedLayer(fit_intervals(system, half_widths), rows)
         warnings += _conversion_warnings(evidence) if name in measures else []
     donors = {name: _donor(name, network) for name in measures}
     for name, donor in donors.items():

@@ -23,7 +23,7 @@ _LEAST_REACH_KM = 200.0
 
 def scale(measure: str) -> float:
     """The usual scatter of a measure about its trend."""
-    return {"pgv": 0.23, "si": 0.23, "intensity": 0.5}.get(measure, 0.3 if MEASURES[measure].period else 0.27)
+    return MEASURES[measure].scatter
 
 
 def corrections(distance: Floats, log_avs30: Floats) -> list[Floats]:

@@ -12,11 +12,11 @@ from yuremap.model.assets import Assets
 from yuremap.model.errors import LimitError, Problem
 from yuremap.model.lattice import CELLS_PER_DEGREE
 from yuremap.model.text import counted, listing
-from yuremap.shaking.exposure.cells import Cells
 from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
+from yuremap.shaking.exposure.finished_map import FinishedMap
 from yuremap.shaking.exposure.people import Census
 from yuremap.shaking.exposure.points import estimate_points
-from yuremap.shaking.exposure.shapes import Survey, Tally
+from yuremap.shaking.exposure.shapes import Overlay, Tally
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.report import summary
 from yuremap.shaking.screening import REACH_KM, looks_swapped
@@ -77,9 +77,9 @@ class Answer:
         beyond = shaking.distance_warnings(found.distance_km, "Some sites are")
         self.warnings += summary(shaking, origins, "site", beyond)["warnings"]
 
-    def add_shapes(self, cells: Cells, census: Census | None) -> None:
+    def add_shapes(self, cells: FinishedMap, census: Census | None) -> None:
         _check_work(cells, list(self.assets.shapes.values()))
-        survey, cut_off = Survey(cells, None if census is None else census.in_cells), 0
+        survey, cut_off = Overlay(cells, None if census is None else census.in_cells), 0
         for index, shape in self.assets.shapes.items():
             is_area = shapely.get_dimensions(shape) == 2
             tally, unit = (survey.area(shape), "area_km2") if is_area else (survey.line(shape), "length_km")
@@ -143,7 +143,7 @@ def _shape_note(tally: Tally) -> str | None:
     return f"{100 * tally.outside / tally.total:.3g} % of it is outside the map" if tally.outside else None
 
 
-def _check_work(cells: Cells, shapes: list[Any]) -> None:
+def _check_work(cells: FinishedMap, shapes: list[Any]) -> None:
     west, south, east, north = cells.lattice.bounds
     per_lon, per_lat = CELLS_PER_DEGREE[cells.lattice.resolution_m]
     boxes = shapely.bounds(shapes)[shapely.get_dimensions(shapes) == 2]

@@ -3,12 +3,12 @@
 import numpy as np
 
 from yuremap.model.arrays import Floats, Integers
-from yuremap.model.measures import CLASS_STARTS, INTENSITY_CLASSES
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
 
 # JMA rounds to two decimals first, so 4.995 is already 5+.
-CLASS_EDGES = np.array(CLASS_STARTS) - 0.005 - 1e-11
+CLASS_EDGES = np.array(JMA_CLASSES.edges)
 # What each step stands for. Step 0 is a cell with no value, which is water.
-STEP_NAMES = ("no_data", *INTENSITY_CLASSES)
+STEP_NAMES = ("no_data", *JMA_CLASSES.spans)
 
 
 def steps_of(values: Floats, edges: Floats = CLASS_EDGES) -> Integers:

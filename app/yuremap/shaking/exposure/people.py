@@ -9,8 +9,8 @@ import numpy as np
 from yuremap.model.arrays import Floats
 from yuremap.model.assets import People
 from yuremap.model.lattice import CELLS_PER_DEGREE
-from yuremap.shaking.exposure.cells import Cells, cells_under, in_cells, near
 from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
+from yuremap.shaking.exposure.finished_map import FinishedMap, cells_under, in_cells, near
 
 _POINTS_AT_ONCE = 1_000_000
 _FINEST_SPLIT = 400
@@ -23,7 +23,7 @@ class Census:
     total: float
 
 
-def take_census(cells: Cells, batches: Iterable[People]) -> Census:
+def take_census(cells: FinishedMap, batches: Iterable[People]) -> Census:
     """Each population cell's people are spread evenly over the land in it."""
     lattice, total, by_step = cells.lattice, 0.0, np.zeros(len(STEP_NAMES))
     per_lon, per_lat = CELLS_PER_DEGREE[lattice.resolution_m]

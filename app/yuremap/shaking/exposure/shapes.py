@@ -8,8 +8,16 @@ import numpy as np
 import shapely
 
 from yuremap.model.arrays import Floats, Integers
-from yuremap.shaking.exposure.cells import WGS84, Cells, cell_areas, cells_under, cut, in_cells, near
 from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
+from yuremap.shaking.exposure.finished_map import (
+    WGS84,
+    FinishedMap,
+    cell_areas,
+    cells_under,
+    cut,
+    in_cells,
+    near,
+)
 
 # A line is straight in degrees. Over this much of one, it is a geodesic too.
 _STRAIGHT_DEGREES = 0.05
@@ -47,10 +55,10 @@ class Tally:
         return steps
 
 
-class Survey:
+class Overlay:
     """Lays lines and areas on one map. `people` is the count in each of its cells."""
 
-    def __init__(self, cells: Cells, people: Floats | None) -> None:
+    def __init__(self, cells: FinishedMap, people: Floats | None) -> None:
         self._cells, self._lattice, self._people = cells, cells.lattice, people
         self._areas = cell_areas(cells.lattice)
 

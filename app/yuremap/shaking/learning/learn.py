@@ -36,7 +36,7 @@ def learn(
         if not kept.any():
             continue
         measures[name] = summarise(name, archive, separation)
-        if MEASURES[name].period:
+        if MEASURES[name].is_spectral:
             continue
         index = (
             typical_stiff_station(archive, records[kept], separation.residuals[kept])

@@ -1,0 +1,1 @@
+"""What agencies publish on an earthquake, one file for each form."""

@@ -1,0 +1,1 @@
+"""What stands in the shaking: facilities, routes, areas and people."""

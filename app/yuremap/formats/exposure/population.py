@@ -1,0 +1,131 @@
+"""Where people live: a GeoTIFF of people per cell, or a table by mesh code such as the census's."""
+
+import csv
+import io
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyproj import Transformer
+from pyproj.exceptions import ProjError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.io import MemoryFile
+from rasterio.windows import Window
+
+from yuremap.formats.files.decoding import decode
+from yuremap.formats.files.document import Document
+from yuremap.formats.ground.fields import find_column
+from yuremap.formats.values.handwritten import is_missing
+from yuremap.model.arrays import Floats, Mask
+from yuremap.model.assets import People
+from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.mesh_table import mesh_cells
+from yuremap.model.text import counted, listing, quoted
+
+MAX_RASTER_CELLS = 200_000_000
+_CELLS_AT_ONCE = 1_000_000
+_MOST_IN_A_CELL = 1e8
+_TIFF_STARTS = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
+_CODE = ("keycode", "meshcode", "mesh", "meshid", "code", "メッシュコード", "メッシュ")
+_COUNT = ("population", "people", "pop", "人口", "人口総数", "総人口")
+
+
+def read_population(document: Document, notes: list[str]) -> Iterator[People]:
+    if document.content.startswith(_TIFF_STARTS):
+        return _of_raster(document)
+    if document.content.startswith(b"PK\x03\x04"):
+        raise InputError(Problem(document.name, "is a zip or a workbook; send the CSV or GeoTIFF itself"))
+    return _of_mesh_table(document, notes)
+
+
+def _of_raster(document: Document) -> Iterator[People]:
+    try:
+        with MemoryFile(document.content) as file:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", NotGeoreferencedWarning)
+                raster = file.open(driver="GTiff")
+            with raster:
+                yield from _raster_strips(raster, document.name)
+    except (RasterioError, ProjError):
+        raise InputError(Problem(document.name, "is not a readable GeoTIFF on a known system")) from None
+
+
+def _raster_strips(raster: Any, name: str) -> Iterator[People]:
+    if not raster.crs or raster.transform.is_identity or raster.count != 1:
+        raise InputError(Problem(name, "needs a coordinate system, and one band of people per cell"))
+    if raster.width * raster.height > MAX_RASTER_CELLS or raster.width > _CELLS_AT_ONCE:
+        raise LimitError(Problem(name, f"has more than the limit of {MAX_RASTER_CELLS:,} cells; crop it"))
+    to_degrees = Transformer.from_crs(raster.crs.to_wkt(), 4326, always_xy=True)
+
+    def degrees(columns: Floats, rows: Floats) -> Floats:
+        # The extra point keeps pyproj from taking a single point for a scalar.
+        points = np.array([np.append(columns, 0), np.append(rows, 0), np.ones(len(rows) + 1)])
+        x, y = np.reshape(raster.transform[:6], (2, 3)) @ points
+        return np.array(to_degrees.transform(x, y))[:, :-1]
+
+    step = _CELLS_AT_ONCE // raster.width
+    for top in range(0, raster.height, step):
+        window = Window(0, top, raster.width, min(step, raster.height - top))
+        stored = raster.read(1, window=window, masked=True, out_dtype="float64")
+        counts = np.nan_to_num((stored * raster.scales[0] + raster.offsets[0]).filled(0))
+        if (wrong := counts[(counts < 0) | (counts > _MOST_IN_A_CELL)]).size:
+            raise InputError(Problem(name, f"holds {wrong[0]:g} people in a cell; declare it as no-data"))
+        rows, columns = np.nonzero(counts)
+        x, y = columns + 0.5, rows + top + 0.5
+        centre = degrees(x, y)
+        sides = np.array([degrees(x + 1, y) - centre, degrees(x, y + 1) - centre])
+        width, height = np.hypot(*((sides + 180) % 360 - 180))
+        if not np.isfinite(width + height).all() or (np.abs(centre[1]) > 90).any():
+            raise InputError(Problem(name, "has people in cells that are nowhere on Earth"))
+        yield People(centre[0], centre[1], width, height, counts[rows, columns])
+
+
+def _of_mesh_table(document: Document, notes: list[str]) -> Iterator[People]:
+    name, text = document.name, decode(document.content, document.name, notes=notes)
+    lines = text[:100_000].splitlines()[:2] or [""]
+    separator = max(",\t;", key=lines[0].count)
+    try:
+        header, *below = csv.reader(lines, delimiter=separator)
+        code, count, start = find_column(header, _CODE), find_column(header, _COUNT), 1
+        # The census numbers its columns, and names them in a second row.
+        if code is not None and below and below[0][code : code + 1] == [""]:
+            count, start = find_column(below[0], _COUNT) if count is None else count, 2
+        if code is None or count is None:
+            found = listing([quoted(column) for column in header], 10) or "none"
+            raise InputError(Problem(name, f"needs columns named mesh and population, and has {found}"))
+        table = pd.read_csv(
+            io.StringIO(text), sep=separator, header=None, dtype=str, na_filter=False, skip_blank_lines=False
+        )
+    except (csv.Error, pd.errors.ParserError) as error:
+        raise InputError(Problem(name, f"cannot be read: {error}")) from None
+    codes, cells = (table[column].iloc[start:].fillna("").str.strip() for column in (code, count))
+    filled = (codes != "") | (cells != "")
+    codes, cells = codes[filled], cells[filled]
+    if codes.empty:
+        raise InputError(Problem(name, "has no rows under its header"))
+    digits = min(max(len(codes.iloc[0]), 8), 11)
+    not_a_code = f"is not a mesh code of {digits} digits; all must have one length, from 8 to 11"
+    _refuse(~codes.str.fullmatch(f"[0-9]{{{digits}}}").to_numpy(bool), codes, name, not_a_code)
+    north, east, valid = mesh_cells(codes.to_numpy().astype(np.int64), digits)
+    _refuse(~valid, codes, name, not_a_code)
+    counts = pd.to_numeric(cells.str.replace(r"(?<=\d),(?=\d{3})", "", regex=True), errors="coerce")
+    people = counts.to_numpy(float)
+    unknown = cells.isin([cell for cell in cells[counts.isna()].unique() if is_missing(cell)]).to_numpy(bool)
+    _refuse(
+        ~unknown & ~((people >= 0) & (people <= _MOST_IN_A_CELL)), cells, name, "is not a count of people"
+    )
+    if unknown.any():
+        notes.append(f"{name} gives no count for {counted(int(unknown.sum()), 'cell')}, which are left out.")
+    if repeats := int(codes.duplicated().sum()):
+        notes.append(f"{name} repeats a mesh code in {counted(repeats, 'row')}. Their people were added up.")
+    width, height = (
+        np.full(len(people), 1 / (cells_a_degree * 2 ** (digits - 8))) for cells_a_degree in (80, 120)
+    )
+    yield People((east + 0.5) * width, (north + 0.5) * height, width, height, np.nan_to_num(people))
+
+
+def _refuse(wrong: Mask, cells: "pd.Series[str]", name: str, message: str) -> None:
+    for at in np.flatnonzero(wrong)[:1]:
+        raise InputError(Problem(f"{name}, row {cells.index[at] + 1}", message, quoted(cells.iloc[at])))

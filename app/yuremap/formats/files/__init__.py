@@ -1,0 +1,1 @@
+"""From bytes to content: archives, encodings, JSON and XML."""

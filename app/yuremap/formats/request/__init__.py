@@ -1,0 +1,1 @@
+"""From any number of inputs to one request."""

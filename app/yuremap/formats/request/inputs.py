@@ -1,0 +1,106 @@
+"""Files, folders, archives and values, each read by the reader that knows it."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from yuremap.formats.files.archives import Allowance, is_archive, is_hidden, unpack
+from yuremap.formats.files.document import Content, Document, Parts, UnknownFormError
+from yuremap.formats.files.reading import Reading
+from yuremap.formats.request.readers import read_content, read_sites
+from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.text import listing, printable
+from yuremap.settings import Settings
+
+# A file, a folder of files, an upload, or a JSON value.
+Input = Path | Document | Mapping[str, Any]
+
+# What lies beside inputs and is never one. These are not opened, since some are very large.
+_NEVER_INPUT = re.compile(
+    r"\.(tiff?|aux\.xml|png|jpe?g|pdf|ps|hdf5?|h5|nc|grd|km[lz]|html?|md|conf|log|docx)$"
+)
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+
+
+def read_inputs(
+    inputs: Iterable[Input], reading: Reading, settings: Settings, *, records: bool = False
+) -> list[tuple[str, Parts]]:
+    """What each file holds, with its name. A file of a folder or an archive may be in no known form."""
+    allowance = Allowance(settings.max_bytes)
+    found: list[tuple[str, Parts]] = []
+    skipped: list[str] = []
+    unread_tables: list[UnknownFormError] = []
+    for given in inputs:
+        if isinstance(given, Mapping):
+            found.append(
+                ("the request", read_content(Content.of_value(dict(given), "the request", reading, settings)))
+            )
+            continue
+        for document, is_member in documents(given, allowance, settings.max_bytes, skipped):
+            read = read_sites if document.holds_sites else read_content
+            try:
+                found.append((document.name, read(Content(document, reading, settings))))
+            except UnknownFormError as error:
+                if not is_member:
+                    raise
+                if document.name.lower().endswith(_TABLES):
+                    unread_tables.append(error)
+                else:
+                    skipped.append(document.name)
+    if not records:
+        for name, part in found:
+            part.refuse_records(name)
+    # Without its one table, a folder would quietly become a scenario.
+    if unread_tables and not any(part.has_stations for _, part in found):
+        raise unread_tables[0]
+    notes = [f"A table was ignored. {error}." for error in unread_tables[:10]]
+    skipped += [error.problems[0].field for error in unread_tables[10:]]
+    if skipped:
+        notes.append(f"Ignored, as not an event, a fault or stations: {listing(skipped, 20)}.")
+    return [*found, ("the inputs", Parts(notes=notes))]
+
+
+def documents(
+    given: Path | Document, allowance: Allowance, max_bytes: int, skipped: list[str]
+) -> Iterator[tuple[Document, bool]]:
+    """Each file, and whether it came out of a folder or an archive."""
+    in_folder = isinstance(given, Path) and given.is_dir()
+    for item in _files(given, skipped) if isinstance(given, Path) and in_folder else [given]:
+        document = load(item, max_bytes) if isinstance(item, Path) else item
+        if not is_archive(document.content):
+            yield document, in_folder
+            continue
+        members = unpack(document, allowance)
+        for member in members:
+            if _NEVER_INPUT.search(member.name.lower()):
+                skipped.append(member.name)
+            else:
+                yield replace(member, holds_sites=document.holds_sites), in_folder or len(members) > 1
+
+
+def _files(folder: Path, skipped: list[str]) -> list[Path]:
+    """A folder's own files, or those in `current` where ShakeMap keeps them."""
+    try:
+        paths = sorted(path for path in folder.iterdir() if not is_hidden(path.name))
+    except OSError as error:
+        raise InputError(Problem(printable(str(folder)), f"cannot be read: {error.strerror}")) from None
+    files = [path for path in paths if not path.is_dir() and not _NEVER_INPUT.search(path.name.lower())]
+    current = folder / "current"
+    nested = _files(current, skipped) if current.is_dir() and not current.is_symlink() else []
+    taken = {*files, current} if nested else set(files)
+    skipped += [printable(path.name) for path in paths if path not in taken]
+    return files + nested
+
+
+def load(path: Path, max_bytes: int) -> Document:
+    name = printable(path.name)
+    try:
+        with path.open("rb") as file:
+            content = file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(Problem(printable(str(path)), f"cannot be read: {error.strerror}")) from None
+    if len(content) > max_bytes:
+        raise LimitError(Problem(name, f"is larger than the limit of {max_bytes:,} bytes"))
+    return Document(name, content)

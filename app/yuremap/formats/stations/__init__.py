@@ -1,0 +1,1 @@
+"""Stations: from tables, placed by the register, and merged."""

@@ -1,0 +1,169 @@
+"""Stations from a table, with the checks that catch a wrong unit or scale."""
+
+import re
+from collections.abc import Mapping
+from statistics import median
+from typing import Any
+
+from yuremap.formats.agencies.shakemap_stations import SHAKEMAP_PROPERTIES, felt_note, is_felt
+from yuremap.formats.files.document import Parts, UnknownFormError
+from yuremap.formats.tables.columns import (
+    PLACE_FIELDS,
+    Column,
+    column_fix,
+    find_columns,
+    keep_columns,
+    read_rows,
+    with_meaning,
+)
+from yuremap.formats.tables.headers import VALUE_FIELDS
+from yuremap.formats.tables.layout import Table, renamed
+from yuremap.formats.values import handwritten
+from yuremap.formats.values.units import G, compact, units_of
+from yuremap.formats.values.untyped import plain
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.measures import MEASURES
+from yuremap.model.text import listing, printable
+
+_FIELDS = VALUE_FIELDS | {*PLACE_FIELDS, "use", "sigma", "estimated_from"}
+# PGA in gal over PGV in cm/s is about 10, and nearly always between 1 and 100.
+_PLAUSIBLE_RATIOS = (0.4, 250.0)
+# No PGA in g is above this, and any map in gal has a station that is.
+_MOST_G = 3.0
+
+_Columns = dict[str, list[Column]]
+
+
+def stations_of(table: Table, hints: Mapping[str, str]) -> Parts:
+    found = find_columns(table, hints)
+    felt = _drop_felt_reports(table, found)
+    if len({compact(name) for name in SHAKEMAP_PROPERTIES} & {compact(h[:40]) for h in table.headers}) > 1:
+        _as_shakemap(table, found)
+    columns = keep_columns(table, found, _FIELDS)
+    _check_columns(table, columns)
+    _settle_intensity(table, columns, hints)
+    stations = read_rows(table, columns)
+    _check_units(table, columns, stations)
+    for station in stations:
+        if "id" not in station and "name" in station:
+            station["id"] = station["name"]
+    if not stations and not felt:
+        table.notes.append(f"{table.name} has a header but no stations.")
+    return Parts(stations=stations, notes=[*felt_note(felt, table.name), *table.notes])
+
+
+def _drop_felt_reports(table: Table, found: _Columns) -> int:
+    before, telling = len(table.rows), found.get("network", [])
+    table.rows = [row for row in table.rows if not is_felt(*(row[1][column.index] for column in telling))]
+    return before - len(table.rows)
+
+
+def _as_shakemap(table: Table, found: _Columns) -> None:
+    """A stationlist.json that was saved as a table keeps ShakeMap's units."""
+    found.pop("intensity", None)
+    for field in [field for field in found if "%g" in units_of(field)]:
+        found[field] = [with_meaning(column, scale=column.says.scale or G / 100) for column in found[field]]
+    table.notes.append(f"{table.name} has ShakeMap's columns, so its PGA is in %g and its intensity is MMI.")
+
+
+def _check_columns(table: Table, columns: _Columns) -> None:
+    headers = listing([printable(header[:40]) for header in table.headers if header], 30)
+    if not VALUE_FIELDS & columns.keys():
+        message = (
+            f"has no column of PGV, PGA, SI or JMA intensity (MMI is not one) among {headers}; "
+            + column_fix("HEADER", "pgv (cm/s)")
+        )
+        raise UnknownFormError(Problem(table.name, message))
+    if ("lat" in columns) != ("lon" in columns) or not {"lat", "id", "name"} & columns.keys():
+        missing = "lon" if "lat" in columns else "lat"
+        message = f"has no column for {missing} among {headers}; {column_fix('HEADER', missing)}"
+        raise InputError(Problem(table.name, message))
+    for column in columns.get("lat", []):
+        given = [plain(cell) for cell in table.column(column.index) if cell]
+        packed = sum(re.fullmatch(r"-?\d{4,6}([.,]\d+)?", cell) is not None for cell in given)
+        if column.says.part in ("", "degrees") and packed > len(given) / 2:
+            fix = column_fix(column.header, "lat (ddmm)")
+            message = f"is not in degrees; if minutes run on after them, {fix}, and likewise for lon"
+            raise InputError(Problem(f"{table.name}, column {column.header}", message))
+
+
+def _settle_intensity(table: Table, columns: _Columns, hints: Mapping[str, str]) -> None:
+    """Sort columns of intensity into instrumental values and classes."""
+    instrumental = columns.pop("intensity", [])
+    for column in [*instrumental, *columns.pop("shindo", [])]:
+        given = [plain(cell) for cell in table.column(column.index) if not handwritten.is_missing(cell)]
+        named = [
+            cell for cell in given if len(handwritten.as_class(cell) or "") == 2 or cell.startswith("震度")
+        ]
+        fractions = any(re.fullmatch(r"-?\d*[.,]0*[1-9]\d*", cell) for cell in given)
+        if named and fractions:
+            _split_mixed(table, columns, column)
+            continue
+        is_class = bool(named)
+        if column.says.field == "shindo" and not named and not fractions:
+            is_class = bool(instrumental) or _whole_numbers_are_classes(table, column, given)
+        field = "intensity_class" if is_class else "intensity"
+        columns.setdefault(field, []).append(with_meaning(column, field=field))
+        header = compact(renamed(column.header, hints))
+        beyond = any(re.fullmatch(r"7[.,][5-9]\d*|8([.,]\d*)?|9([.,][0-8]\d*)?", cell) for cell in given)
+        if (
+            not is_class
+            and "intensity" in header
+            and "jma" not in header
+            and (header != "intensity" or beyond)
+        ):
+            table.notes.append(
+                f"{column.header} in {table.name} was read as JMA intensity. If it is MMI, name it MMI."
+            )
+
+
+def _whole_numbers_are_classes(table: Table, column: Column, given: list[str]) -> bool:
+    if {"5", "6"} & set(given):
+        fix = column_fix(column.header, "計測震度")
+        message = f"holds whole numbers, but 5 and 6 are no classes; write 5弱 or 5強, or else {fix}"
+        raise InputError(Problem(f"{table.name}, column {column.header}", message))
+    if any(re.fullmatch(r"[56][.,]0+", cell) for cell in given):
+        return False
+    table.notes.append(f"{column.header} in {table.name} holds only whole numbers, and was read as classes.")
+    return True
+
+
+def _split_mixed(table: Table, columns: _Columns, column: Column) -> None:
+    """Move the cells that have no decimals to a column of classes."""
+    at = len(table.headers)
+    table.headers.append(column.header)
+    for _, row in table.rows:
+        is_class = not re.search(r"\d[.,]\d", plain(row[column.index]))
+        row.insert(at, row[column.index] if is_class else "")
+        row[column.index] = "" if is_class else row[column.index]
+    columns.setdefault("intensity", []).append(with_meaning(column, field="intensity"))
+    columns.setdefault("intensity_class", []).append(Column(at, column.header, column.says))
+    table.notes.append(f"{column.header} in {table.name} mixes classes with instrumental values.")
+
+
+def _check_units(table: Table, columns: _Columns, stations: list[dict[str, Any]]) -> None:
+    """A header with no unit means Yuremap's own, unless the values rule that out."""
+    bare = {
+        field: group[0].header
+        for field, group in columns.items()
+        if field in MEASURES and units_of(field) and group[0].says.scale is None
+        if not any(re.search(r"\d ?[a-df-z%]", plain(cell).lower()) for cell in table.column(group[0].index))
+    }
+    peaks = [station["pga"] for station in stations if station.get("pga", 0) > 0]
+    ratios = [s["pga"] / s["pgv"] for s in stations if s.get("pga", 0) > 0 and s.get("pgv", 0) > 0]
+    low, high = _PLAUSIBLE_RATIOS
+    doubts = {
+        "pga": median(ratios) < low if len(ratios) >= 3 else len(peaks) >= 3 and max(peaks) < _MOST_G,
+        "pgv": len(ratios) >= 3 and median(ratios) > high,
+    }
+    for field, example in (("pga", "pga (g)"), ("pgv", "pgv (m/s)")):
+        if field in bare and doubts[field]:
+            message = (
+                f"has no unit, and looks too small for {MEASURES[field].unit}; state its unit: for example, "
+            )
+            raise InputError(
+                Problem(f"{table.name}, column {bare[field]}", message + column_fix(bare[field], example))
+            )
+    if bare:
+        assumed = [f"{header} in {MEASURES[field].unit}" for field, header in bare.items()]
+        table.notes.append(f"Columns of {table.name} with no unit were read as {listing(assumed)}.")

@@ -1,0 +1,176 @@
+"""A table's rows as records with a station's field names and units."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from yuremap.formats.tables.headers import Meaning, meaning
+from yuremap.formats.tables.layout import Table, renamed
+from yuremap.formats.values import handwritten
+from yuremap.formats.values.units import compact, units_of
+from yuremap.formats.values.untyped import as_text, plain
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.text import listing, printable, quoted
+
+PLACE_FIELDS = ("id", "name", "lat", "lon", "avs30")
+_LABELS = ("id", "name", "estimated_from")
+_ANGLE_PARTS = ("minutes", "seconds")
+STRAY_CELLS = "its cells do not line up with the header (a decimal comma, or a name, that needs quotes?)"
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    header: str
+    says: Meaning
+
+
+def column_fix(header: str, example: str) -> str:
+    return f'name it "{example}", or give the option columns as {{"{header}": "{example}"}}'
+
+
+def find_columns(table: Table, hints: Mapping[str, str]) -> dict[str, list[Column]]:
+    """The known columns, by field."""
+    found: dict[str, list[Column]] = defaultdict(list)
+    for index, header in enumerate(table.headers):
+        if says := meaning(renamed(header, hints)):
+            found[says.field].append(Column(index, printable(header), says))
+    for column in found.pop("label", []):
+        found["name" if "id" in found else "id"].append(column)
+    if "lat" not in found and "lon" not in found and "x" in found and "y" in found:
+        found["lon"], found["lat"] = found.pop("x"), found.pop("y")
+        table.notes.append(f"In {table.name}, x was read as longitude and y as latitude.")
+    present = {compact(header[:200]) for header in table.headers}
+    if absent := [old for old in hints if compact(old) not in present]:
+        table.notes.append(f"The option columns names headers that {table.name} lacks: {listing(absent)}.")
+    return dict(found)
+
+
+def keep_columns(
+    table: Table, found: dict[str, list[Column]], fields: Collection[str]
+) -> dict[str, list[Column]]:
+    """The columns to read for these fields. All others are reported as ignored."""
+    kept = {field: best for field in found if field in fields and (best := _best(table, found[field]))}
+    used = {column.index for columns in kept.values() for column in columns}
+    ignored = [
+        printable(header[:40]) or f"column {index + 1}"
+        for index, header in enumerate(table.headers)
+        if index not in used and (header or any(table.column(index)))
+    ]
+    if ignored:
+        table.notes.append(f"Columns of {table.name} that were ignored: {listing(ignored, 30)}.")
+    return kept
+
+
+def _best(table: Table, columns: list[Column]) -> list[Column]:
+    first, clear = columns[0], [column for column in columns if column.says.clear]
+    field = first.says.field
+    if field in (*_LABELS, "label"):
+        return [first]
+    if not clear and "mmi" not in first.header.lower():
+        examples = {"lat": "lat", "lon": "lon", "pgv": "pgv (cm/s)", "pga": "pga (gal)", "shindo": "震度"}
+        fix = column_fix(first.header, examples.get(field, field))
+        message = f"says something in brackets that is not understood; if the values are right for it, {fix}"
+        raise InputError(Problem(f"{table.name}, column {first.header}", message))
+    if field in ("lat", "lon"):
+        return clear
+    # Peaks are the larger horizontal.
+    for part in ("horizontal", "", "vector"):
+        if chosen := [column for column in clear if column.says.part == part]:
+            if part == "vector":
+                table.notes.append(f"{chosen[0].header} in {table.name} was used as the larger horizontal.")
+            return chosen if part != "horizontal" else chosen + [c for c in clear if not c.says.part]
+    return []
+
+
+def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, Any]]:
+    """A record for each row. A cell that cannot be read goes to the record's `problems`, with its place."""
+    numeric = [column for field in columns if field not in _LABELS for column in columns[field]]
+    marks = {
+        column.index: handwritten.decimal_marks(
+            table.column(column.index), small=not units_of(column.says.field)
+        )
+        for column in numeric
+    }
+    shared = set[str]().union(*marks.values())
+    parsers = {
+        field: [_parser(field, column, marks.get(column.index) or shared) for column in group]
+        for field, group in columns.items()
+    }
+    records = []
+    for number, row in table.rows:
+        where = f"{table.name}, row {number}"
+        record: dict[str, Any] = {}
+        problems: dict[str, str] = {}
+        for field, group in columns.items():
+            values = []
+            for column, parse in zip(group, parsers[field], strict=True):
+                cell = row[column.index]
+                try:
+                    if cell and (field in _LABELS or not handwritten.is_missing(cell)):
+                        values.append((column, parse(cell)))
+                except ValueError as error:
+                    problems[field] = f"{where}: {column.header} {quoted(cell)} {error}"
+            if values and field not in problems and len(row) == len(table.headers):
+                try:
+                    record[field] = _combined(field, values, row, where)
+                except InputError:
+                    raise
+                except ValueError as error:
+                    problems[field] = f"{where}: {field} {error}"
+        if len(row) > len(table.headers):
+            record = {field: row[columns[field][0].index] for field in _LABELS if field in columns}
+            problems = {"station": f"{where}: {STRAY_CELLS}"}
+        records.append(record | {"problems": problems} if problems else record)
+    return records
+
+
+def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]:
+    says = column.says
+    if field in _LABELS:
+        return as_text
+    if field == "use":
+        return handwritten.parse_truth
+    if field == "intensity_class":
+        return lambda cell: handwritten.as_class(cell) or cell
+    if field in ("lat", "lon") and says.part not in _ANGLE_PARTS:
+        return lambda cell: handwritten.parse_angle(cell, field, says.part)
+    units, scale = units_of(field), says.scale or 1.0
+    if field == "avs30" and scale == 1:
+        # No ground is as slow as 1.2 m/s.
+        return lambda cell: handwritten.parse_number(
+            re.sub(r"^(\d)[.,](\d{3})$", r"\1\2", cell), marks, units
+        )
+    return lambda cell: handwritten.parse_number(cell, marks, units, scale)
+
+
+def _combined(field: str, values: list[tuple[Column, Any]], row: list[str], where: str) -> Any:
+    """One value from a field's columns: components, parts of an angle, or repeats that must agree."""
+    whole = [
+        (column, value) for column, value in values if column.says.part not in (*_ANGLE_PARTS, "horizontal")
+    ]
+    parts = {column.says.part: value for column, value in values if column.says.part in _ANGLE_PARTS}
+    if components := [abs(value) for column, value in values if column.says.part == "horizontal"]:
+        return max(components)
+    if not whole:
+        raise ValueError("has no degrees")
+    (first, value), *others = whole
+    if parts:
+        first, value = next((pair for pair in whole if not pair[1] % 1), (first, value))
+        if value % 1 or not all(0 <= part < 60 for part in parts.values()):
+            raise ValueError("needs whole degrees, and minutes and seconds below 60")
+        return value + math.copysign(parts.get("minutes", 0) / 60 + parts.get("seconds", 0) / 3600, value)
+    tolerance = {"abs_tol": 0.02} if field in ("lat", "lon") else {"rel_tol": 0.05, "abs_tol": 0.05}
+    for column, other in others:
+        if other != value and not (isinstance(value, float) and math.isclose(other, value, **tolerance)):
+            shown = " and ".join(f"{c.header} = {plain(row[c.index])[:20]}" for c in (first, column))
+            fix = f'remove one, or give the option columns as {{"{column.header}": "ignore"}}'
+            raise InputError(Problem(where, f"{shown} both give {field}, and disagree; {fix}"))
+    return value
+
+
+def with_meaning(column: Column, **changes: Any) -> Column:
+    return replace(column, says=replace(column.says, **changes))

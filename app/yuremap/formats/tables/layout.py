@@ -1,0 +1,152 @@
+"""A table: its header found among titles and notes, and the rows under it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice, zip_longest
+
+from yuremap.formats.tables.headers import VALUE_FIELDS, is_qualifier, meaning
+from yuremap.formats.values.handwritten import is_missing
+from yuremap.formats.values.units import compact
+from yuremap.formats.values.untyped import as_number
+from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.text import counted
+
+MAX_ROWS = 500_000
+MAX_COLUMNS = 500
+MAX_CELLS = 10_000_000
+# The header must be among this many rows that are not empty.
+HEADER_ROWS = 100
+
+SUMMARY = re.compile(
+    r"((grand |sub)?total|average|mean|median|maximum|minimum|[合総小]?計|平均値?|最[大小]値?):?", re.I
+)
+
+# A row's number in its file, and its cells.
+Row = tuple[int, list[str]]
+
+
+@dataclass
+class Table:
+    """Every cell is trimmed text. A row is as long as the header, or longer if it has stray cells."""
+
+    name: str
+    headers: list[str]
+    rows: list[Row]
+    notes: list[str] = field(default_factory=list)
+
+    def column(self, index: int) -> list[str]:
+        return [cells[index] for _, cells in self.rows]
+
+
+def renamed(header: str, columns: Mapping[str, str]) -> str:
+    """The header as the option `columns` would have it."""
+    return next((new for old, new in columns.items() if compact(old) == compact(header[:200])), header)
+
+
+def named_fields(cells: Sequence[str], columns: Mapping[str, str]) -> set[str]:
+    """The things that a row names, if it is read as a header."""
+    meanings = (meaning(renamed(cell.strip(), columns)) for cell in cells[:MAX_COLUMNS] if cell)
+    return {found.field for found in meanings if found}
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        limits = f"{MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells"
+        raise LimitError(Problem(name, f"is past the limits for a table, which are {limits}"))
+
+
+def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> Table | None:
+    """The table in these rows, or None if no row names two known things."""
+    filled = ((number, cells) for number, given in lines if (cells := _trimmed(given)))
+    head = list(islice(filled, HEADER_ROWS))
+    scores = [len(named_fields(cells, columns)) for _, cells in head]
+    if max(scores, default=0) < 2:
+        return None
+    # The hypocentre often stands above the stations, under a lat and lon of its own.
+    measured = [
+        i
+        for i, (_, cells) in enumerate(head)
+        if scores[i] >= 2 and VALUE_FIELDS & named_fields(cells, columns)
+    ]
+    at = max(measured or range(len(head)), key=scores.__getitem__)
+    # A fuller header further down belongs to a second table.
+    at = next((i for i in measured if i < at - 1 and scores[i] >= 3 and _has_no_numbers(head[i][1])), at)
+    check_size(name, 1, max(len(cells) for _, cells in head))
+    own = head[at][1]
+    has_groups = at > 0 and _has_no_numbers(head[at - 1][1])
+    headers, start = _under_groups(head[at - 1][1], own) if has_groups else own, at + 1
+    while start < min(len(head), at + 3) and _continues_header(head[start][1]):
+        headers, start = _over_qualifiers(headers, head[start][1]), start + 1
+    table, comments = Table(name, headers, []), 0
+    for number, cells in chain(head[start:], filled):
+        check_size(name, len(table.rows) + 1, max(len(cells), len(headers)))
+        if cells[0].startswith(("#", "※")) and not cells[0][1:].isdigit() and not cells[0].startswith("#N/A"):
+            comments += 1
+        elif _is_summary(cells):
+            table.notes.append(f"Row {number} of {name} sums up the others, and was left out.")
+        elif cells != own:
+            if _has_no_numbers(cells) and len(named_fields(cells, columns)) >= min(3, scores[at]):
+                raise InputError(
+                    Problem(f"{name}, row {number}", "starts a second table; keep one in a file")
+                )
+            table.rows.append((number, cells + [""] * (len(headers) - len(cells))))
+    if comments:
+        table.notes.append(f"{counted(comments, 'comment row')} of {name} starting with # or ※ left out.")
+    if above := [n for n, cells in head[:at] if sum(as_number(cell) is not None for cell in cells) >= 3]:
+        table.notes.append(f"Numbers above the header of {name}, from row {above[0]}, were not read.")
+    return table
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip().strip("\ufeff\u200b") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    # A rule, or a row of units for columns that have none.
+    return cells if "".join(cells).strip("-:= ") else []
+
+
+def _is_summary(cells: list[str]) -> bool:
+    """A row of means has a plausible position and value, and is no station."""
+    return any(SUMMARY.fullmatch(cell) for cell in [cell for cell in cells[:4] if cell][:1])
+
+
+def _has_no_numbers(cells: list[str]) -> bool:
+    return not any(cell[:1].isdigit() for cell in cells)
+
+
+def _continues_header(cells: list[str]) -> bool:
+    """Whether the row under a header holds its units or components."""
+    units = [cell for cell in cells if is_qualifier(cell) or re.fullmatch(r"\W*[a-z]{1,4}/s\S{0,4}", cell)]
+    others = [cell for cell in cells if cell.strip("-") and cell not in units]
+    # A station can be called G or NS.
+    is_station = len(cells) == 1 or any(is_missing(cell) or re.search(r"\d", cell) for cell in others)
+    return bool(units) and not is_station
+
+
+def _under_groups(groups: list[str], headers: list[str]) -> list[str]:
+    """Join a row above the header to the cells that are empty, or mean nothing by themselves."""
+    joined, group = [], ""
+    for above, header in zip_longest(groups, headers, fillvalue=""):
+        group = above or group
+        if not header:
+            joined.append(above if meaning(above) else "")
+        elif meaning(group) and is_qualifier(header) and not meaning(header):
+            joined.append(f"{group} ({header})")
+        elif is_qualifier(group) and (both := meaning(f"{header} ({group})")) and both.clear:
+            joined.append(f"{header} ({group})")
+        else:
+            joined.append(header)
+    return joined
+
+
+def _over_qualifiers(headers: list[str], qualifiers: list[str]) -> list[str]:
+    """Join a row of units or components to the header. A merged cell is empty after its first column."""
+    joined, last = [], ""
+    for header, qualifier in zip_longest(headers, qualifiers, fillvalue=""):
+        last = header or last
+        if not compact(qualifier):
+            joined.append(header)
+        else:
+            joined.append(qualifier if meaning(qualifier) and not header else f"{last} ({qualifier})")
+    return joined

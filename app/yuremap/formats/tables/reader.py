@@ -1,0 +1,71 @@
+"""Tables in any container, as stations or as places."""
+
+from typing import Any
+
+from yuremap.formats.files.document import Content, Parts, UnknownFormError
+from yuremap.formats.stations.from_table import stations_of
+from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_columns, read_rows
+from yuremap.formats.tables.delimited import read_delimited
+from yuremap.formats.tables.headers import VALUE_FIELDS
+from yuremap.formats.tables.json_rows import table_of_objects, table_of_points
+from yuremap.formats.tables.layout import Table, named_fields
+from yuremap.formats.tables.workbook import is_workbook, read_sheets
+from yuremap.formats.waveforms.measured_table import measured_of
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.text import listing
+
+
+def read_table(content: Content, wanted: frozenset[str]) -> Table | None:
+    """The table in a CSV, a workbook, GeoJSON or a list of objects.
+
+    Of a workbook's sheets, it is the one with a column for any of the `wanted` fields.
+    """
+    hints = content.reading.columns
+    if is_workbook(content.data):
+        tables = read_sheets(content.data, content.name, content.reading)
+        fitting = [table for table in tables if wanted & named_fields(table.headers, hints)] or tables[:1]
+        if len(fitting) > 1:
+            names = listing([table.name.removeprefix(f"{content.name}, sheet ") for table in fitting], 20)
+            raise InputError(Problem(content.name, f"has tables in {names}; name one in the option sheet"))
+        if others := [table.name for table in tables if table is not fitting[0]]:
+            fitting[0].notes.append(f"Not read, for want of the right columns: {listing(others)}.")
+        return fitting[0] if fitting else None
+    if content.is_zip or content.xml is not None:
+        return None
+    if content.json is None:
+        return read_delimited(content.text, content.name, hints)
+    if points := table_of_points(content.json, content.name):
+        return points
+    is_records = isinstance(content.json, list) and all(isinstance(item, dict) for item in content.json)
+    return table_of_objects(content.json, content.name) if is_records else None
+
+
+def read_station_table(content: Content) -> Parts | None:
+    if (table := read_table(content, VALUE_FIELDS)) is None:
+        return None
+    content.check_stations(len(table.rows))
+    return measured_of(table, content.reading.columns) or stations_of(table, content.reading.columns)
+
+
+def read_places(content: Content) -> tuple[Table, list[dict[str, Any]]]:
+    """A table of places, and for each of its rows an id, name, lat, lon and avs30, or `problems`."""
+    table = read_table(content, frozenset({"lat", "y", "avs30"}))
+    if table is None:
+        message = (
+            "is not a table of places: CSV, xlsx or GeoJSON points, with a header that names lat and lon"
+        )
+        raise UnknownFormError(Problem(content.name, message))
+    columns = keep_columns(table, find_columns(table, content.reading.columns), PLACE_FIELDS)
+    table.notes[:0] = content.notes
+    return table, read_rows(table, columns)
+
+
+def read_site_table(content: Content) -> Parts:
+    """Sites. One that cannot be read is an error, since someone is waiting for its estimate."""
+    table, sites = read_places(content)
+    for (number, _), site in zip(table.rows, sites, strict=True):
+        if "problems" in site:
+            raise InputError(Problem("sites", "; ".join(site["problems"].values())))
+        if not {"lat", "lon"} <= site.keys():
+            raise InputError(Problem(f"{table.name}, row {number}", "needs a latitude and a longitude"))
+    return Parts(sites=sites, notes=table.notes)

@@ -1,0 +1,1 @@
+"""Single values as files spell them: numbers, angles, times and units."""

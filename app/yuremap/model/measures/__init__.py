@@ -1,0 +1,18 @@
+"""The measures of shaking. A new one is a file here and a line in this table."""
+
+import re
+
+from yuremap.model.measures.jma_intensity import INTENSITY
+from yuremap.model.measures.peaks import PGA, PGV, SI
+from yuremap.model.measures.spectra import SPECTRA
+
+MEASURES = {measure.name: measure for measure in (PGV, PGA, SI, INTENSITY, *SPECTRA)}
+
+
+def measure_name(name: str) -> str:
+    """A name with its period, if it has one, spelled as in the table.
+
+    >>> measure_name("sa1"), measure_name("sa0.30"), measure_name("sand")
+    ('sa1.0', 'sa0.3', 'sand')
+    """
+    return f"sa{float(name[2:])}" if re.fullmatch(r"sa[0-9]{1,2}(\.[0-9]{1,4})?", name) else name

@@ -1,0 +1,65 @@
+"""What every measure declares."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from yuremap.model.arrays import Floats, exp10, log10
+from yuremap.model.measures.steps import Classes, Steps, doubt_steps
+
+
+@dataclass(frozen=True)
+class PgvRelation:
+    """How a level follows from log10 PGV whatever the event, at the surface and on the base layer."""
+
+    from_log_pgv: Callable[[Floats], Floats]
+    to_log_pgv: Callable[[Floats], Floats]
+    # On the base layer it is a line: the intercept and the slope. None if none is published.
+    on_base: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """A measure. Its *level* is what gets kriged: log10 of the value, or the value itself."""
+
+    name: str
+    label: str
+    label_ja: str
+    unit: str
+    # Well above anything recorded. For peaks it is below the 999 and 9999 that loggers write for "missing".
+    ceiling: float
+    # The usual scatter of its level about a trend.
+    scatter: float
+    # The colours of its maps. A scale of intensity has `Classes`.
+    legend: Steps
+    # The period in seconds whose response it is, or is most like.
+    period: float
+    is_spectral: bool = False
+    logarithmic: bool = True
+    # Its change in level for one unit of log10 PGV, which carries an error or a residual across.
+    per_log_pgv: float = 1.0
+    # With none, it follows from other measures only relative to their trends.
+    pgv_relation: PgvRelation | None = None
+    # The sigma in log10 PGV of a conversion, by the other measure. Either of a pair may state it.
+    conversion_errors: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def classes(self) -> Classes | None:
+        return self.legend if isinstance(self.legend, Classes) else None
+
+    @property
+    def sigma_name(self) -> str:
+        return f"{self.name}_sigma"
+
+    @property
+    def sigma_unit(self) -> str:
+        return "log10" if self.logarithmic else self.unit
+
+    @property
+    def sigma_legend(self) -> Steps:
+        return doubt_steps(per_unit=20 if self.logarithmic else 10)
+
+    def to_level(self, values: Floats) -> Floats:
+        return log10(values) if self.logarithmic else values
+
+    def from_level(self, levels: Floats) -> Floats:
+        return exp10(levels) if self.logarithmic else levels

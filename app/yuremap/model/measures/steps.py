@@ -1,0 +1,59 @@
+"""The steps of a legend, and the classes of a scale. They are the same for every event and product."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from yuremap.model.arrays import Floats, Integers
+
+
+def colours(codes: str) -> tuple[str, ...]:
+    return tuple(f"#{code}" for code in codes.split())
+
+
+STRENGTH = colours("fbf9ee e3efcf b2dbb8 72bfb5 429bb8 3f70b0 524598 6b1f74 3a0a38")
+_DOUBT = colours("f7f7f7 dedbe8 c2bcd9 a097c4 7e70ad 5c488f 38236b")
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A value at an edge belongs to the step above it. There is one more colour than there are edges."""
+
+    edges: tuple[float, ...]
+    colours: tuple[str, ...]
+    labels: tuple[str, ...]
+
+    def of(self, values: Floats) -> Integers:
+        """Each value's step counted from 1, and 0 for no data."""
+        exact = values.astype(float, copy=False)
+        steps: Integers = np.isfinite(exact).astype(np.uint8)
+        for edge in self.edges:
+            steps += exact >= edge
+        return steps
+
+    def label_of(self, value: float) -> str:
+        return self.labels[bisect_right(self.edges, value)]
+
+
+@dataclass(frozen=True)
+class Classes(Steps):
+    """Steps that people know by name. `spans` has the values that each stands for."""
+
+    spans: Mapping[str, tuple[float, float]]
+    labels_ja: tuple[str, ...]
+
+
+def numbered_steps(edges: tuple[float, ...], colours: tuple[str, ...]) -> Steps:
+    """
+    >>> numbered_steps((1, 2), STRENGTH[:3]).labels
+    ('< 1', '1–2', '≥ 2')
+    """
+    between = (f"{low:g}–{high:g}" for low, high in pairwise(edges))
+    return Steps(edges, colours, (f"< {edges[0]:g}", *between, f"≥ {edges[-1]:g}"))
+
+
+def doubt_steps(per_unit: int) -> Steps:
+    return numbered_steps(tuple(step / per_unit for step in range(1, len(_DOUBT))), _DOUBT)

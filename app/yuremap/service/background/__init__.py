@@ -1,0 +1,1 @@
+"""What a process does with nobody asking."""

@@ -1,0 +1,88 @@
+"""The shapes that the OpenAPI document describes."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from yuremap.demo.earthquakes import NOTO
+from yuremap.service.http.uploads import FILE_FIELDS
+
+_ByMeasure = dict[str, float | None]
+
+
+class SiteEstimate(BaseModel):
+    """Each requested measure, and its `_sigma`. They are null at sea."""
+
+    model_config = ConfigDict(extra="allow")
+
+    id: str | None
+    name: str | None
+    lat: float
+    lon: float
+    pgv: float | None = None
+    pgv_sigma: float | None = None
+    intensity: float | None = None
+    intensity_sigma: float | None = None
+    intensity_class: str | None = None
+    distance_km: float
+    avs30: float | None
+    avs30_source: str
+    note: str | None
+
+
+class StationReport(BaseModel):
+    id: str
+    name: str | None
+    status: Literal["used", "rejected"]
+    reason: str | None = Field(description="Why the station, or some of its values, are not in the map")
+    lat: float | None
+    lon: float | None
+    observed: _ByMeasure
+    intensity_class: str | None
+    rejected_values: dict[str, str]
+    saturated: bool
+    notes: list[str]
+    distance_km: float | None = None
+    avs30: float | None = None
+    avs30_source: str | None = None
+    trend: _ByMeasure | None = Field(None, description="The equation's value on the station's ground")
+    leave_one_out: _ByMeasure | None = Field(None, description="Each band, estimated from the other stations")
+    term: dict[str, Any] | None = Field(None, description="The known station that it matched, and its terms")
+    cell: _ByMeasure | None = Field(None, description="The map's value in the station's cell")
+
+
+class Estimates(BaseModel):
+    sites: list[SiteEstimate]
+    stations: list[StationReport]
+    silent_stations: list[dict[str, Any]] = Field(description="Known to the station terms, with no report")
+    warnings: list[str]
+    event: dict[str, Any]
+    method: str
+    gmpe: str
+    station_terms: dict[str, Any] | None
+    fit: dict[str, Any] = Field(description="The trend's corrections and the covariance, by kriged measure")
+    units: dict[str, str]
+    grids: list[dict[str, Any]]
+    stations_used: int
+    stations_rejected: int
+
+
+_FILE = {"type": "string", "format": "binary"}
+_FORM = {
+    "type": "object",
+    "properties": dict.fromkeys(FILE_FIELDS, _FILE)
+    | {"stations": {"type": "array", "items": _FILE}, "options": {"type": "string", "examples": ["{}"]}},
+    "additionalProperties": False,
+}
+_EXAMPLE = NOTO | {"sites": [{"id": "wajima", "lat": 37.39, "lon": 136.90}]}
+
+# The routes read their bodies themselves, to take either type, so the body is described here.
+REQUEST_BODY = {
+    "requestBody": {
+        "required": True,
+        "content": {
+            "application/json": {"schema": {"$ref": "#/components/schemas/Request"}, "example": _EXAMPLE},
+            "multipart/form-data": {"schema": _FORM},
+        },
+    }
+}

@@ -1,0 +1,176 @@
+"""The page in a real browser. No test turns the base map on, since it comes from the internet."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import pytest
+import rasterio
+from playwright.sync_api import expect, sync_playwright
+
+from service.outputs.case import COASTAL, MARKUP, store
+from service.rig import until
+from synthetic import body, free_port, running_service, station
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        pytest.skip("needs chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@contextmanager
+def visit(browser, url, allowed="^$", **device):
+    """Fails on a console error that is not `allowed`, and on any request to another address."""
+    home, faults = re.match(r"http://[^/]+", url)[0], []
+    with browser.new_context(**{"locale": "en"} | device) as context:
+        page = context.new_page()
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda request: request.url.startswith(f"{home}/") or faults.append(request.url))
+        page.goto(url)
+        yield page
+    assert [fault for fault in faults if not re.search(allowed, fault)] == []
+
+
+def upload(page, event_id, **files):
+    page.click("#open-upload")
+    parts = [
+        {"name": name, "mimeType": "text/plain", "buffer": text.encode()} for name, text in files.items()
+    ]
+    page.set_input_files("#files", parts)
+    page.fill("#event-id", event_id)
+
+
+def test_upload_see_click_and_download(browser, served, version):
+    request = COASTAL | {"event": COASTAL["event"] | {"name": "Uploaded <i>case</i>"}}
+    with visit(browser, f"{served.base_url}/") as page:
+        upload(page, "新しい #1", case=json.dumps(request))
+        page.click("#submit")
+        expect(page.locator("#event-list [aria-current] b")).to_have_text("Uploaded <i>case</i>")
+        expect(page.locator("#chart circle")).to_have_count(30)
+        expect(page.locator(".shaking .leaflet-tile-loaded").first).to_be_visible()
+        expect(page.locator("#warnings")).to_contain_text("Rejected 1 station")
+
+        size = page.locator("#map").bounding_box()
+        page.click("#map", position={"x": size["width"] * 0.63, "y": size["height"] * 0.88})
+        clicked = {axis: float(page.get_attribute("#clicked", f"data-{axis}")) for axis in ("lat", "lon")}
+        (site,) = served.post("/v1/estimates", json=request | {"sites": [clicked]}).json()["sites"]
+        assert page.inner_text("[data-measure=pgv]") == f"{site['pgv']:.3g}"
+        assert -0.005 <= site["intensity"] - float(page.inner_text("[data-measure=intensity]")) < 0.095
+        assert page.inner_text(".card .badge") == site["intensity_class"]
+
+        with page.expect_download() as download:
+            page.click("#downloads a[href$='map.tif']")
+        with rasterio.open(download.value.path()) as raster:
+            assert raster.tags()["event_id"] == "新しい #1"
+            assert raster.descriptions[:2] == ("pgv", "intensity")
+
+        page.click("#station-list button:has-text('BROKEN')")
+        expect(page.locator(".card .station")).to_contain_text(MARKUP)
+        expect(page.locator(".card .station")).to_contain_text("beyond any real record")
+        expect(page.locator(".leaflet-control-attribution")).to_contain_text("<b>survey</b>")
+        assert page.locator("img[src=x]").count() == 0
+
+        for layer, title in (
+            ("pgv", "PGV (cm/s)"),
+            ("sigma", "Sigma of PGV (log10)"),
+            ("avs30", "AVS30 (m/s)"),
+        ):
+            with page.expect_response(re.compile(f"/tiles/.*{layer}/")):
+                page.click(f"[data-layer={layer}]")
+            expect(page.locator("#legend b")).to_have_text(title)
+
+        places = {
+            "name": "a.csv",
+            "mimeType": "text/csv",
+            "buffer": b"name,lat,lon\nFar,35.3,135.45\nNear,35,135",
+        }
+        page.set_input_files("#places-file", places)
+        expect(page.locator("#places-result .link")).to_have_text(["Near", "Far"])
+
+
+def test_a_phone_in_japanese_follows_a_drill_as_it_changes(browser, served):
+    phone = {"locale": "ja-JP", "viewport": {"width": 360, "height": 700}, "has_touch": True}
+    with visit(browser, f"{served.base_url}/", **phone) as page:
+        upload(page, "exercise", event=json.dumps(body()))
+        page.check("#is-drill")
+        page.click("#submit")
+        expect(page.locator("#banners b")).to_have_text(["訓練", "想定"])
+        expect(page.locator("#legend")).to_contain_text("5弱")
+        served.post("/v1/events/exercise/observations", json={"stations": [station(pgv=40)]})
+        # Sooner than the page would look by itself.
+        expect(page.locator("#headline")).to_contain_text("第2版", timeout=8000)
+        expect(page.locator("#banners b")).to_have_text(["訓練"])
+        expect(page.locator("#warnings")).to_contain_text("実際の地震ではありません")
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        page.click("#versions a:has-text('第1版')")
+        expect(page.locator("#banners")).to_contain_text("旧版")
+        served.post("/v1/events/exercise/cancel")
+        page.click("#language")
+        expect(page.locator("#banners b")).to_have_text(["CANCELLED", "DRILL", "SCENARIO"])
+        store(served, "real-one", body(event={"name": "Arrival"}))
+        expect(page.locator("#alerts")).to_contain_text("New earthquake: Arrival")
+
+
+def test_silent_stations_show_and_lost_station_terms_are_owned_up_to(browser, served):
+    (folder := served.grids.parent / "data" / "terms" / "old").mkdir(parents=True)
+    shutil.copy(Path(__file__).parents[2] / "stored" / "synthetic-terms-format-1.json", folder / "1.json")
+    version = store(served, "quiet", body(event={"mw": 8}, method="adaptive", station_terms="old"))
+    silent = served.get(version).json()["silent_stations"]
+    with visit(browser, f"{served.base_url}/#event=quiet") as page:
+        expect(page.locator("#station-list h2")).to_have_text(f"No report ({len(silent)})")
+        expect(page.locator("#chart svg")).to_be_visible()
+        (folder / "1.json").unlink()
+        page.locator("#station-list .link").first.click()
+        expect(page.locator(".card")).to_contain_text("the station terms old were changed or removed")
+
+
+def test_a_key_a_refused_upload_and_a_lost_service_are_all_shown(browser, tmp_path):
+    guarded = running_service(tmp_path, YUREMAP_API_KEYS="sesame", YUREMAP_PROTECT_READS="true")
+    with guarded as url, visit(browser, f"{url}/", allowed="Failed to load resource") as page:
+        page.fill("#key-text", "sesame")
+        page.press("#key-text", "Enter")
+        expect(page.locator("#headline")).to_contain_text("No events yet")
+        upload(page, "one", event=json.dumps(body(event={"lat": 135})))
+        page.click("#submit")
+        expect(page.locator("#upload-errors")).to_contain_text("swapped")
+        page.click("#close-upload")
+        upload(page, "one", event=json.dumps(body()))
+        page.click("#submit")
+        expect(page.locator(".shaking .leaflet-tile-loaded").first).to_be_visible()
+        upload(page, "one", event=json.dumps(body()))
+        page.click("#submit")
+        expect(page.locator("#replace-row")).to_be_visible()
+        guarded.__exit__(None, None, None)
+        expect(page.locator("#alerts")).to_contain_text("cannot be reached")
+
+
+def test_the_demo_serves_its_events_apart_from_the_operators(tmp_path, grids_dir, monkeypatch):
+    monkeypatch.setenv("YUREMAP_DATABASE_URL", f"sqlite:///{tmp_path}/operator.sqlite")
+    port, command = free_port(), [sys.executable, "-m", "yuremap", "demo"]
+    refused = subprocess.run([*command, "-o", "."], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "YUREMAP_GRIDS_DIR" in refused.stderr
+    process = subprocess.Popen([*command, "--serve", "--port", str(port)], cwd=tmp_path)
+    try:
+        events = until(lambda: httpx.get(f"http://127.0.0.1:{port}/v1/events").json(), 120)["events"]
+    finally:
+        process.kill()
+        process.wait()
+    assert (
+        sorted((event["drill"], event["latest"]["version"]) for event in events)
+        == [(False, 2)] * 2 + [(True, 2)] * 2
+    )
+    assert {path.name for path in tmp_path.iterdir()} == {"grids", "yuremap-demo"}
+    assert not list(grids_dir.iterdir())
