@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yuremap.cli import options as flags
+from yuremap.messages import stored_warnings
 
 if TYPE_CHECKING:
     from yuremap.model.request import Request
@@ -78,7 +79,7 @@ def make_and_announce(
         if report is not None:
             text = json.dumps(estimates(shaking_map.shaking), ensure_ascii=False, indent=1)
             report.write_text(text, encoding="utf-8")
-    flags.warn(summary["warnings"])
+    flags.warn(stored_warnings(summary))
     used, rejected = summary["stations_used"], summary["stations_rejected"]
     typer.echo(f"{output} (stations: {used:,} used, {rejected:,} rejected)")
     if report is not None:

@@ -1,11 +1,13 @@
 """The arguments and flags that several commands share."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from yuremap.messages import Message, warning_fields
 from yuremap.model.errors import InputError, Problem
 
 Inputs = Annotated[
@@ -50,6 +52,8 @@ def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:
         taken.add(path.resolve())
 
 
-def warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        typer.echo(f"warning: {warning}", err=True)
+def warn(warnings: Iterable[Message]) -> None:
+    """Each once, and the gravest first."""
+    for warning in warning_fields(warnings)["warning_details"]:
+        mark = "[critical] " if warning["level"] == "critical" else ""
+        typer.echo(f"warning: {mark}{warning['en']}", err=True)

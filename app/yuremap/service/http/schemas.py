@@ -5,9 +5,20 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from yuremap.demo.earthquakes import NOTO
+from yuremap.messages.message import Level
 from yuremap.service.http.uploads import FILE_FIELDS
 
 _ByMeasure = dict[str, float | None]
+
+
+class MessageDetails(BaseModel):
+    """A warning, a reason or a note, for programs and in both languages."""
+
+    code: str = Field(description="`text` where only the words are known, and `ja` repeats them")
+    level: Level = Field(description="`critical` could make a map badly wrong, and `info` is routine")
+    en: str
+    ja: str
+    params: dict[str, Any]
 
 
 class SiteEstimate(BaseModel):
@@ -28,6 +39,7 @@ class SiteEstimate(BaseModel):
     avs30: float | None
     avs30_source: str
     note: str | None
+    note_details: list[MessageDetails]
 
 
 class StationReport(BaseModel):
@@ -35,6 +47,7 @@ class StationReport(BaseModel):
     name: str | None
     status: Literal["used", "rejected"]
     reason: str | None = Field(description="Why the station, or some of its values, are not in the map")
+    reason_details: list[MessageDetails]
     lat: float | None
     lon: float | None
     observed: _ByMeasure
@@ -42,6 +55,7 @@ class StationReport(BaseModel):
     rejected_values: dict[str, str]
     saturated: bool
     notes: list[str]
+    note_details: list[MessageDetails]
     distance_km: float | None = None
     avs30: float | None = None
     avs30_source: str | None = None
@@ -56,6 +70,7 @@ class Estimates(BaseModel):
     stations: list[StationReport]
     silent_stations: list[dict[str, Any]] = Field(description="Known to the station terms, with no report")
     warnings: list[str]
+    warning_details: list[MessageDetails]
     event: dict[str, Any]
     method: str
     gmpe: str

@@ -21,6 +21,7 @@ from yuremap.products.stac import stac_item
 from yuremap.products.web_tiles import read_header
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.paths import EventId, VersionName
+from yuremap.service.http.downloads import GEOTIFF
 from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
@@ -28,7 +29,6 @@ from yuremap.service.outputs.exports import GEOJSON, Export, exports_of
 from yuremap.service.outputs.rasters import close_up_lattice, in_degrees, write_recomputed
 from yuremap.service.outputs.serving import PRODUCTS, Product, serve_product, version_headers
 from yuremap.service.outputs.version import MAP, Version
-from yuremap.service.stateless.map_routes import GEOTIFF
 from yuremap.service.store import Store
 
 _Crs = Annotated[str | None, Query(pattern=r"^[Ee][Pp][Ss][Gg]:[0-9]{4,6}$", description="Such as EPSG:6677")]

@@ -15,10 +15,10 @@ from yuremap.products.qgis_style import write_style
 from yuremap.products.reprojection import reproject
 from yuremap.products.shakemap_grid import Issue, grid_measures, write_grid_xml
 from yuremap.products.stored_map import notices, open_stored
+from yuremap.service.http.downloads import GEOTIFF
 from yuremap.service.outputs.rasters import DEGREES, in_degrees, write_layer
 from yuremap.service.outputs.refit import changes_over, refit, with_measures
 from yuremap.service.outputs.version import MAP, Version
-from yuremap.service.stateless.map_routes import GEOTIFF
 from yuremap.shaking.profile import distance_profile
 
 GEOJSON = "application/geo+json"

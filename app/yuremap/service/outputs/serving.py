@@ -13,9 +13,9 @@ from starlette.background import BackgroundTask
 
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.views import link
+from yuremap.service.http.downloads import GEOTIFF, file_stem
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.version import MAP, Version, Writer
-from yuremap.service.stateless.map_routes import GEOTIFF, file_stem
 
 # Past this many files, a version keeps no more close-ups or reprojections, of which there is no end.
 _MOST_KEPT = 64

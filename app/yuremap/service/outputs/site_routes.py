@@ -25,6 +25,7 @@ from yuremap.model.text import listing, printable
 from yuremap.products.site_list import csv_people, csv_rows, json_rows
 from yuremap.products.stored_map import open_stored
 from yuremap.service.events.paths import EventId, VersionName
+from yuremap.service.http.downloads import file_stem
 from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about
@@ -32,7 +33,6 @@ from yuremap.service.outputs.rasters import in_degrees
 from yuremap.service.outputs.refit import changes, refit, with_measures
 from yuremap.service.outputs.serving import version_headers
 from yuremap.service.outputs.version import Version
-from yuremap.service.stateless.map_routes import file_stem
 from yuremap.service.store import Store
 from yuremap.shaking.exposure.answer import Answer, people_by_class
 from yuremap.shaking.exposure.people import take_census

@@ -1,6 +1,5 @@
 """The routes that compute on request and store nothing."""
 
-import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +11,7 @@ from fastapi import Request as HttpRequest
 from fastapi.responses import JSONResponse, Response, StreamingResponse
 
 from yuremap import workflow
+from yuremap.service.http.downloads import GEOTIFF, file_stem
 from yuremap.service.http.problems import documented
 from yuremap.service.http.schemas import REQUEST_BODY, Estimates
 from yuremap.service.http.thread_pool import ThreadPool
@@ -19,7 +19,6 @@ from yuremap.service.http.uploads import Upload, receive_upload
 from yuremap.settings import Settings
 from yuremap.shaking.mapping import Progress
 
-GEOTIFF = "image/tiff; application=geotiff; profile=cloud-optimized"
 _ERRORS = documented(400, 413, 422, 503)
 
 
@@ -54,11 +53,6 @@ def map_routes(settings: Settings, pool: ThreadPool) -> APIRouter:
         return await pool.run(lambda: JSONResponse(workflow.estimate(upload.to_request(settings), settings)))
 
     return router
-
-
-def file_stem(event_id: str | None) -> str:
-    """The id as part of a download's name."""
-    return re.sub(r"[^A-Za-z0-9_-]+", "-", event_id or "").strip("-") or "map"
 
 
 def _stop_if_abandoned(http: HttpRequest) -> Progress:
