@@ -19,9 +19,10 @@ from yuremap.formats.request.past_events import read_past_events
 from yuremap.grids.folder import GridStack
 from yuremap.settings import load_settings
 from yuremap.shaking.adaptive import with_terms
+from yuremap.shaking.history import station_means
 from yuremap.shaking.learning.archive import build_archive
 from yuremap.shaking.learning.learn import learn
-from yuremap.shaking.learning.station_terms import separate, station_means
+from yuremap.shaking.learning.station_terms import separate
 from yuremap.term_sets import TermSets
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from yuremap.grids.basin import open_basin
 from yuremap.grids.folder import open_grids
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.request import Options, Request
 from yuremap.model.terms import TermSet
@@ -29,7 +30,7 @@ def _open_fitter(request: Request, settings: Settings) -> Iterator[Callable[[Req
     """A function that fits the request, or variants of it, while the files that it names are open."""
     settings.check_counts(len(request.stations), len(request.sites))
     _check_measures(request, settings.max_stations)
-    notes: list[str] = []
+    notes: list[Message] = []
     sets, folder = TermSets(settings.data_dir), settings.grids_dir
     equation, terms = sets.equation(request.options.gmpe), _station_terms(request.options, settings, notes)
     with open_grids(folder, request.options.grid, notes) as grids, open_basin(folder) as basin:
@@ -45,7 +46,7 @@ def _check_measures(request: Request, max_stations: int) -> None:
         raise LimitError(Problem("options.measures", message))
 
 
-def _station_terms(options: Options, settings: Settings, warnings: list[str]) -> TermSet | None:
+def _station_terms(options: Options, settings: Settings, warnings: list[Message]) -> TermSet | None:
     label = options.station_terms or settings.station_terms
     if label is None or label == NO_TERMS:
         return None
@@ -58,7 +59,7 @@ def _station_terms(options: Options, settings: Settings, warnings: list[str]) ->
         if options.station_terms:
             raise
         # The operator's setting must not cost an unattended map.
-        warnings.append(f"No station terms were applied. {error}.")
+        warnings.append(say("station_terms_not_applied", error=str(error)))
         return None
 
 
@@ -92,6 +93,6 @@ def estimate(request: Request, settings: Settings) -> Json:
         return estimates(shaking)
 
 
-def validate(request: Request, settings: Settings) -> tuple[list[Trial], list[str]]:
+def validate(request: Request, settings: Settings) -> tuple[list[Trial], list[Message]]:
     with _open_fitter(request, settings) as fit:
         return cross_validate(request, fit)

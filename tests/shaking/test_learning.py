@@ -15,10 +15,11 @@ from yuremap.cli import app
 from yuremap.grids.folder import GridStack
 from yuremap.model.request import Request
 from yuremap.settings import load_settings
+from yuremap.shaking.history import station_means
 from yuremap.shaking.learning.archive import build_archive
 from yuremap.shaking.learning.learn import learn
-from yuremap.shaking.learning.matching import Matcher
-from yuremap.shaking.learning.station_terms import separate, station_means
+from yuremap.shaking.learning.station_terms import separate
+from yuremap.shaking.matching import Matcher
 from yuremap.term_sets import TermSets
 
 RANDOM = np.random.default_rng(5)
@@ -176,7 +177,7 @@ def test_a_station_that_has_moved_starts_afresh():
     old, new = (index for index, station in enumerate(terms.stations) if station.id == "S0")
     assert (terms.stations[old].moved, terms.stations[new].moved) == (True, False)
     assert terms.measures["pgv"].terms[new] - terms.measures["pgv"].terms[old] == pytest.approx(0.4, abs=0.08)
-    assert "after a move" in " ".join(warnings)
+    assert "after a move" in " ".join(map(str, warnings))
 
 
 def test_the_archive_s_cut_at_intensity_0_5_does_not_flatter_quiet_stations():

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yuremap.cli import options as flags
+from yuremap.messages import Message
 from yuremap.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def learn_command(
     from yuremap.term_sets import TermSets, check_name
 
     check_name(name)
-    settings, warnings = load_settings(grids_dir), list[str]()
+    settings, warnings = load_settings(grids_dir), list[Message]()
     reading, others = split_options(flags.request_options(more))
     if others:
         raise InputError(Problem("--options", "takes only options for reading files", ", ".join(others)))

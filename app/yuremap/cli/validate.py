@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from yuremap.cli import options as flags
+from yuremap.messages import warning_fields
 
 _COLUMNS = {
     "measure": "measure",
@@ -54,7 +55,7 @@ def validate_command(
     scores = [trial.scores() for trial in trials]
     flags.warn(warnings)
     if as_json:
-        typer.echo(json.dumps({"scores": scores, "warnings": warnings}, ensure_ascii=False, indent=1))
+        typer.echo(json.dumps({"scores": scores, **warning_fields(warnings)}, ensure_ascii=False, indent=1))
     else:
         rows = [
             [f"{v:.3f}" if isinstance(v := row[key], float) else str(v) for key in _COLUMNS] for row in scores

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
@@ -31,7 +32,7 @@ class Equation:
     has_soil_term: bool = False
     needs_d1400: bool = False
     # Anything else that a map of this source must say.
-    remarks: Callable[[Source], list[str]] = lambda source: []
+    remarks: Callable[[Source], list[Message]] = lambda source: []
 
     @property
     def gives(self) -> tuple[str, ...]:
@@ -49,16 +50,15 @@ class Equation:
             return relation.from_log_pgv(log_pgv)
         return relation.on_base[0] + relation.on_base[1] * log_pgv
 
-    def warnings(self, source: Source) -> list[str]:
+    def warnings(self, source: Source) -> list[Message]:
         magnitude, (low, high) = getattr(source, self.magnitude_type), self.magnitude_range
         outside = []
         if not low <= magnitude <= high:
+            scale = self.magnitude_type.capitalize()
             outside.append(
-                f"{self.magnitude_type.capitalize()} {magnitude:.1f} is outside {low:g} to {high:g}"
+                say("magnitude_outside_range", scale=scale, magnitude=magnitude, low=low, high=high)
             )
         if source.depth_km > self.max_depth_km:
-            outside.append(f"the depth of {source.depth_km:g} km is beyond {self.max_depth_km:g} km")
-        ranges = (
-            [f"The event is outside the range of {self.name}: {' and '.join(outside)}."] if outside else []
-        )
+            outside.append(say("depth_outside_range", depth_km=source.depth_km, limit_km=self.max_depth_km))
+        ranges = [say("event_outside_equation_range", equation=self.name, how=outside)] if outside else []
         return ranges + self.remarks(source)

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 from yuremap.gmpe.equation import Equation
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, log10
 from yuremap.model.places import Places
 from yuremap.model.source import Source
@@ -35,10 +36,9 @@ def _level(measure: str, source: Source, places: Places) -> Floats:
     return _COEFFICIENTS[measure].log_amplitude(source.mj, places.distance)
 
 
-def _remarks(source: Source) -> list[str]:
+def _remarks(source: Source) -> list[Message]:
     away = float(source.frame.distance(*_NOTO_LON_LAT))
-    elsewhere = f"ikemoto_2008 was fitted to the Noto region, and the event is {away:,.0f} km from there."
-    return [elsewhere] if away > _REGION_KM else []
+    return [say("event_far_from_noto", km=away)] if away > _REGION_KM else []
 
 
 EQUATION = Equation(

@@ -4,6 +4,7 @@ import numpy as np
 
 from yuremap.gmpe.equation import BASE_INTENSITY_AT_UNIT_PGV, BASE_INTENSITY_PER_LOG_PGV, Equation
 from yuremap.gmpe.ikemoto_2008 import Coefficients
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 from yuremap.model.places import Places
 from yuremap.model.source import Source
@@ -31,12 +32,12 @@ def learned_equation(terms: TermSet) -> Equation | None:
             else log_a
         )
 
-    def remarks(source: Source) -> list[str]:
+    def remarks(source: Source) -> list[Message]:
         away = source.frame.distance(*np.array([(event.lon, event.lat) for event in terms.events]).T).min()
         elsewhere = (
-            [f"The nearest event behind {terms.label} is {away:,.0f} km away."] if away > _REGION_KM else []
+            [say("event_far_from_learned_ones", equation=terms.label, km=away)] if away > _REGION_KM else []
         )
-        return elsewhere + [f"{terms.label} was fitted to SYNTHETIC records."] * terms.synthetic
+        return elsewhere + [say("equation_synthetic", equation=terms.label)] * terms.synthetic
 
     widest = max(fitted.values(), key=lambda fit: fit.magnitude_range[1])
     return Equation(

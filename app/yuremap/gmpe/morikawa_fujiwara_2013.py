@@ -16,6 +16,7 @@ import numpy as np
 
 from yuremap.gmpe.equation import Equation
 from yuremap.gmpe.volcanic_front import front_distance, subducting_plate
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, log10
 from yuremap.model.places import AVS30_RANGE, Places
 from yuremap.model.source import Source
@@ -68,14 +69,15 @@ class Model:
             return c["gamma_NE"] * (depth - 30) * front_km
         return c.get("gamma_SW", 0.0) * (depth - 30) * np.minimum(front_km, _SOUTH_WEST_CAP_KM)
 
-    def remarks(self, source: Source) -> list[str]:
+    def remarks(self, source: Source) -> list[Message]:
         plate = subducting_plate(source)
         if plate is None:
-            outside = f"The event is outside Japan, so {self.name} has no anomalous-intensity term."
-            return [] if source.type == "crustal" else [outside]
-        remarks = [] if source.plate else [f"The event's plate was inferred as {plate} from its hypocentre."]
+            return (
+                [] if source.type == "crustal" else [say("no_anomalous_intensity_term", equation=self.name)]
+            )
+        remarks = [] if source.plate else [say("plate_inferred", plate=plate)]
         if plate == "philippine_sea" and "PH" not in self.table["pgv"]:
-            remarks.append(f"{self.name} has no terms for the Philippine Sea plate, so none are applied.")
+            remarks.append(say("no_philippine_sea_terms", equation=self.name))
         return remarks
 
     def equation(self, citation: str) -> Equation:

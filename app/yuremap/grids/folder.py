@@ -9,6 +9,7 @@ import numpy as np
 
 from yuremap.grids.raster import Raster
 from yuremap.grids.tags import CONSTANT
+from yuremap.messages import as_message
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.errors import GridError, InputError, Problem
 from yuremap.model.fields import PLAUSIBLE_AVS30
@@ -27,7 +28,13 @@ class GridStack:
     def __init__(self, rasters: list[Raster]) -> None:
         self._rasters = sorted(rasters, key=lambda raster: (round(raster.cell_m, -1), raster.name))
         self.infos = [
-            GridInfo(r.name, r.cell_m, r.tags.get("credit"), r.tags.get("caution"), r.identity)
+            GridInfo(
+                r.name,
+                r.cell_m,
+                r.tags.get("credit"),
+                tuple(as_message(f"Grid {r.name}: {text}") for text in [r.tags.get("caution")] if text),
+                r.identity,
+            )
             for r in self._rasters
         ]
         # Each turn is a grid's index and the cells that it may fill.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from yuremap.messages import Message
 from yuremap.model.arrays import Floats, Integers
 
 # In place of a grid's index: covered by a grid but with no data, or covered by none.
@@ -16,8 +17,8 @@ class GridInfo:
     name: str
     cell_m: float
     credit: str | None = None
-    # Something every map made on this grid must say, such as that the grid is synthetic.
-    caution: str | None = None
+    # What every map made on this grid must say, such as that it is synthetic. Each names the grid.
+    cautions: tuple[Message, ...] = ()
     # Changes when the grid's values do, and survives copying and renaming.
     identity: str = ""
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event, EventType, Plate
 from yuremap.model.frame import Frame
@@ -29,14 +30,14 @@ class Source:
     rupture: Rupture
 
 
-def resolve_source(event: Event, warnings: list[str]) -> Source:
+def resolve_source(event: Event, warnings: list[Message]) -> Source:
     """The event's source. Whatever had to be assumed is added to `warnings`."""
     frame = Frame(event.lon, event.lat)
     mw = _moment_magnitude(event, warnings)
     if event.depth_km < 0:
-        warnings.append(f"depth_km is {event.depth_km:g}, above sea level: depth is positive downward.")
+        warnings.append(say("hypocentre_above_sea_level", depth_km=event.depth_km))
     if event.time is not None and event.time.tzinfo is None:
-        warnings.append(f"The event's time {event.time.isoformat()} has no zone, and is kept without one.")
+        warnings.append(say("event_time_has_no_zone", time=event.time.isoformat()))
     return Source(
         mw=mw,
         mj=mw + _MJ_LESS_MW if event.mj is None else event.mj,
@@ -48,25 +49,25 @@ def resolve_source(event: Event, warnings: list[str]) -> Source:
     )
 
 
-def _moment_magnitude(event: Event, warnings: list[str]) -> float:
+def _moment_magnitude(event: Event, warnings: list[Message]) -> float:
     if event.mw is not None:
         return event.mw
     assert event.mj is not None
     mw = event.mj - _MJ_LESS_MW
-    caution = " Mj saturates near 8, so the earthquake may be far larger." * (event.mj >= _MJ_SATURATES)
-    warnings.append(f"Mw {mw:.2f} was converted from Mj {event.mj:g} (Mw = Mj - {_MJ_LESS_MW}).{caution}")
+    if event.mj >= _MJ_SATURATES:
+        warnings.append(say("mw_from_saturated_mj", mw=mw, mj=event.mj, offset=_MJ_LESS_MW))
+    else:
+        warnings.append(say("mw_converted_from_mj", mw=mw, mj=event.mj, offset=_MJ_LESS_MW))
     return mw
 
 
-def _infer_type(mw: float, depth_km: float, warnings: list[str]) -> EventType:
+def _infer_type(mw: float, depth_km: float, warnings: list[Message]) -> EventType:
     kind: EventType = "intraslab" if depth_km > 60 else "interface" if depth_km > 25 or mw >= 8 else "crustal"
-    warnings.append(
-        f"The event has no type. It was inferred as {kind} from its depth ({depth_km:g} km) and magnitude."
-    )
+    warnings.append(say("event_type_inferred", type=kind, depth_km=depth_km))
     return kind
 
 
-def _rupture(event: Event, frame: Frame, warnings: list[str]) -> Rupture:
+def _rupture(event: Event, frame: Frame, warnings: list[Message]) -> Rupture:
     rings = [segment_corners(segment, frame, event.depth_km) for segment in event.fault]
     for index, ring in enumerate(rings):
         field = f"event.fault[{index}]"
@@ -79,7 +80,7 @@ def _rupture(event: Event, frame: Frame, warnings: list[str]) -> Rupture:
     if gap > _FAULT_WRONG_KM:
         raise _misplaced("event.fault", f"is {gap:,.0f} km from the hypocentre")
     if gap > _FAULT_SUSPECT_KM:
-        warnings.append(f"The fault is {gap:.0f} km from the hypocentre. Check that the two belong together.")
+        warnings.append(say("fault_far_from_hypocentre", km=gap))
     return rupture
 
 

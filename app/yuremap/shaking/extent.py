@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.frame import KM_PER_DEGREE, Frame
 from yuremap.model.lattice import Lattice
@@ -48,7 +49,7 @@ def requested_lattice(request: Request, max_cells: int) -> Lattice | None:
     return lattice
 
 
-def default_lattice(shaking: Shaking, max_cells: int, warnings: list[str]) -> Lattice:
+def default_lattice(shaking: Shaking, max_cells: int, warnings: list[Message]) -> Lattice:
     """A lattice over the fault and the shaking that matters, cut down to the limit if it must be."""
     trend, resolution_m = shaking.trend, shaking.request.options.resolution_m
     zeros = np.zeros_like(_MARGINS_KM)
@@ -64,10 +65,7 @@ def default_lattice(shaking: Shaking, max_cells: int, warnings: list[str]) -> La
     lattice = Lattice.covering(bounds, resolution_m)
     if lattice.cells <= max_cells:
         return lattice
-    warnings.append(
-        f"The shaken area is {lattice.cells:,} cells at {resolution_m} m and the limit is {max_cells:,}, "
-        "so only its middle is mapped. Give a bbox, or a coarser resolution_m."
-    )
+    warnings.append(say("map_cut_down", cells=lattice.cells, resolution_m=resolution_m, limit=max_cells))
     while lattice.cells > max_cells:
         across, down = (bounds[2] - bounds[0]) / 100, (bounds[3] - bounds[1]) / 100
         bounds = bounds[0] + across, bounds[1] + down, bounds[2] - across, bounds[3] - down

@@ -1,10 +1,13 @@
 """Fit once, evaluate anywhere."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from yuremap.gmpe.equation import Equation
+from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
 from yuremap.model.grid import Grids
 from yuremap.model.measures import MEASURES
@@ -12,14 +15,13 @@ from yuremap.model.places import Places
 from yuremap.model.request import Request
 from yuremap.model.source import Source, resolve_source
 from yuremap.model.terms import TermSet
-from yuremap.model.text import counted, listing
 from yuremap.model.unknown_rupture import UnknownRupture
 from yuremap.shaking.adaptive.fit import fit_adaptive
 from yuremap.shaking.field import Field, Pairs, at_points
-from yuremap.shaking.learning.history import History, lay_out
+from yuremap.shaking.history import History, lay_out
 from yuremap.shaking.network import Basin, Locator, Network, build_network
 from yuremap.shaking.sawada2008 import Sawada2008
-from yuremap.shaking.screening import Verdict, screen
+from yuremap.shaking.screening import Verdict, revised, screen, with_reasons
 from yuremap.shaking.trend import Trend
 
 
@@ -30,22 +32,26 @@ class Shaking:
     request: Request
     trend: Trend
     locate: Locator
-    verdicts: list[Verdict]
+    # Of every station. The network has those that passed the screen.
+    verdicts: tuple[Verdict, ...]
     network: Network
     field: Field
     history: History | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     @property
     def bands(self) -> dict[str, str]:
         """The unit of each result by name: the measures, then their sigmas."""
         measures = [MEASURES[name] for name in self.request.options.measures]
-        return {m.name: m.unit for m in measures} | {f"{m.name}_sigma": m.sigma_unit for m in measures}
+        return {m.name: m.unit for m in measures} | {m.sigma_name: m.sigma_unit for m in measures}
 
-    def distance_warnings(self, distances: Floats, subject: str) -> list[str]:
-        equation = self.trend.equation
-        beyond = f"{subject} beyond the {equation.max_distance_km:g} km range of {equation.name}."
-        return [beyond] if (distances > equation.max_distance_km).any() else []
+    def distance_warnings(self, distances: Floats, noun: Literal["cell", "site"]) -> list[Message]:
+        name, km = self.trend.equation.name, self.trend.equation.max_distance_km
+        if not (distances > km).any():
+            return []
+        if noun == "cell":
+            return [say("map_beyond_equation_range", km=km, equation=name)]
+        return [say("sites_beyond_equation_range", km=km, equation=name)]
 
     def at(self, places: Places) -> dict[str, Floats]:
         """Every band at these points. They are NaN where AVS30 is."""
@@ -54,7 +60,7 @@ class Shaking:
     def to_bands(self, levels: Pairs, places: Places) -> dict[str, Floats]:
         names, water = self.request.options.measures, np.isnan(places.avs30)
         bands = {name: MEASURES[name].from_level(levels[name][0]) for name in names}
-        bands |= {f"{name}_sigma": levels[name][1] for name in names}
+        bands |= {MEASURES[name].sigma_name: levels[name][1] for name in names}
         return {name: np.where(water, np.nan, band) for name, band in bands.items()} if water.any() else bands
 
 
@@ -80,55 +86,63 @@ def fit_shaking(request: Request, resources: Resources) -> Shaking:
     history = None
     field: Field
     if options.method == "sawada2008":
-        field = Sawada2008.fit(trend, network, options.measures, warnings)
+        field, network = Sawada2008.fit(trend, network, options.measures, warnings)
     else:
         if resources.terms is not None:
             history = lay_out(resources.terms, request, verdicts, network, locate, warnings)
-        field = fit_adaptive(trend, network, options.measures, warnings, history)
+        field, network = fit_adaptive(trend, network, options.measures, warnings, history)
+    verdicts = revised(verdicts, network.verdicts)
     warnings = _station_warnings(verdicts) + warnings
     return Shaking(request, trend, locate, verdicts, network, field, history, tuple(warnings))
 
 
-def _source(request: Request, warnings: list[str]) -> Source:
+def _source(request: Request, warnings: list[Message]) -> Source:
     source = resolve_source(request.event, warnings)
     if request.event.fault:
         return source
     if request.options.method == "sawada2008":
-        warnings.append("No fault was given. A point source understates the shaking near a large fault.")
+        warnings.append(say("no_fault_point_source"))
         return source
     rupture = UnknownRupture(source.mw, source.type, source.depth_km)
-    warnings.append(
-        f"No fault was given. The map allows for one about {max(rupture.length_km, 1):,.0f} km long "
-        "in any direction, with a wider sigma."
-    )
+    warnings.append(say("no_fault_any_direction", length_km=max(rupture.length_km, 1)))
     return replace(source, rupture=rupture)
 
 
-def _equation_warnings(trend: Trend, request: Request, basin: Basin) -> list[str]:
+def _equation_warnings(trend: Trend, request: Request, basin: Basin) -> list[Message]:
     chosen, measures, warnings = trend.equation, request.options.measures, []
     if lacking := [name for name in measures if name not in chosen.gives]:
         stand_in = trend.equation_for(lacking[0]).name
-        warnings.append(f"{chosen.name} has no {listing(lacking)}, so {stand_in} gives that trend.")
+        warnings.append(
+            say(
+                "equation_lacks_measures",
+                equation=chosen.name,
+                measures=first_few(lacking),
+                stand_in=stand_in,
+            )
+        )
     for equation in {equation.name: equation for equation in map(trend.equation_for, measures)}.values():
         warnings += equation.warnings(trend.source)
         if equation.needs_d1400:
-            where = f"beyond the grids {listing(basin.names)}" if basin.names else "with no D1400 grid"
-            warnings.append(f"{equation.name} takes its reference depth of sediments {where}.")
+            warnings.append(
+                say("d1400_assumed_beyond_grids", equation=equation.name, grids=first_few(basin.names))
+                if basin.names
+                else say("d1400_assumed", equation=equation.name)
+            )
         if equation.magnitude_type == "mj" and request.event.mj is None:
-            warnings.append(f"{equation.name} needs Mj, so Mj {trend.source.mj:.2f} was converted from Mw.")
+            warnings.append(say("mj_converted_from_mw", equation=equation.name, mj=trend.source.mj))
     if chosen.has_soil_term and request.options.pgv_amplification != "midorikawa_1994":
-        warnings.append(f"{chosen.name} has its own soil term, so pgv_amplification does not apply.")
+        warnings.append(say("pgv_amplification_does_not_apply", equation=chosen.name))
     return warnings
 
 
-def _input_warnings(request: Request) -> list[str]:
+def _input_warnings(request: Request) -> list[Message]:
     event = request.event
     warnings = []
     if event.drill:
-        warnings.append("DRILL: this is not a real earthquake.")
+        warnings.append(say("drill"))
     if event.synthetic:
-        warnings.append("SYNTHETIC: the event and its records are invented.")
-    warnings += map(str, request.notes)
+        warnings.append(say("synthetic_event"))
+    warnings += request.notes
     for where, items in (
         ("request", [request]),
         ("event", [event]),
@@ -137,19 +151,17 @@ def _input_warnings(request: Request) -> list[str]:
         ("sites", request.sites),
     ):
         if ignored := sorted({name for item in items for name in item.ignored_fields}):
-            warnings.append(f"Unknown fields of the {where} were ignored: {listing(ignored, 20)}.")
+            warnings.append(say("unknown_fields", where=where, names=first_few(ignored, 20)))
     return warnings
 
 
-def _station_warnings(verdicts: list[Verdict]) -> list[str]:
+def _station_warnings(verdicts: Sequence[Verdict]) -> list[Message]:
     warnings = []
     rejected = [verdict for verdict in verdicts if not verdict.used]
     if len(rejected) == len(verdicts):
-        cause = "Every station was rejected" if verdicts else "There are no observations"
-        warnings.append(f"{cause}. This is a scenario from the attenuation equation alone.")
-    partly = [verdict for verdict in verdicts if verdict.used and verdict.rejected_values]
-    for lead, group in (("Rejected", rejected), ("Rejected some values of", partly)):
-        if group:
-            reasons = listing([f"{verdict.id} ({verdict.reason})" for verdict in group], 3)
-            warnings.append(f"{lead} {counted(len(group), 'station')}: {reasons}.")
+        warnings.append(say("every_station_rejected") if verdicts else say("no_observations"))
+    if rejected:
+        warnings.append(say("stations_rejected", count=len(rejected), stations=with_reasons(rejected)))
+    if partly := [verdict for verdict in verdicts if verdict.used and verdict.rejected_values]:
+        warnings.append(say("station_values_rejected", count=len(partly), stations=with_reasons(partly)))
     return warnings

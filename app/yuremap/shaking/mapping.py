@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
+from yuremap.messages import Message, reason_fields
 from yuremap.model.lattice import Lattice
 from yuremap.shaking.extent import default_lattice
 from yuremap.shaking.fitted import Shaking
@@ -18,12 +19,12 @@ class ShakingMap:
         self, shaking: Shaking, lattice: Lattice | None, max_cells: int, progress: Progress | None = None
     ) -> None:
         self.shaking = shaking
-        self._warnings: list[str] = []
+        self._warnings: list[Message] = []
         self.lattice = lattice or default_lattice(shaking, max_cells, self._warnings)
         west, south, east, north = self.lattice.bounds
         source = shaking.trend.source
         corners = source.frame.project([west, east, east, west], [south, south, north, north])
-        self._warnings += shaking.distance_warnings(source.rupture.distance(*corners), "Part of the map is")
+        self._warnings += shaking.distance_warnings(source.rupture.distance(*corners), "cell")
         self._progress = progress
         self._origins: Counter[int] = Counter()
 
@@ -39,9 +40,9 @@ class ShakingMap:
         """How the map was made. Which grids it used is known only once every tile has been taken."""
         assert self._origins.total() == self.lattice.cells
         rejections = [
-            {"id": verdict.id, "status": "used" if verdict.used else "rejected", "reason": verdict.reason}
+            {"id": verdict.id, "status": verdict.status, **reason_fields(verdict.reasons)}
             for verdict in self.shaking.verdicts
-            if verdict.reason
+            if verdict.reasons
         ]
         return summary(self.shaking, self._origins, "cell", self._warnings) | {
             "resolution_m": self.lattice.resolution_m,

@@ -1,18 +1,19 @@
 """The usable stations as arrays, each with its ground."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from yuremap.ground.soil import COAST_REACH_KM, PointSoil, Soil, Soundings
+from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
 from yuremap.model.grid import UNCOVERED, WATER, Grids
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.source import Source
-from yuremap.model.text import counted, listing
-from yuremap.shaking.screening import Verdict
+from yuremap.shaking.screening import Verdict, revised
 
 
 class Basin(Protocol):
@@ -37,12 +38,16 @@ class Locator:
 
 @dataclass(frozen=True)
 class Network:
-    verdicts: list[Verdict]
+    verdicts: tuple[Verdict, ...]
     lon: Floats
     lat: Floats
     places: Places
     soil: Soil
     ground: PointSoil
+
+    def revised(self, changed: Sequence[Verdict]) -> "Network":
+        """With these verdicts in place of the same stations'. A station keeps its row, though rejected."""
+        return replace(self, verdicts=revised(self.verdicts, changed))
 
     def levels(self, measure: str) -> Floats:
         """Each station's level of a measure at the surface, NaN where it has none in use."""
@@ -57,7 +62,7 @@ class Network:
 
 
 def build_network(
-    verdicts: list[Verdict], locate: Locator, grids: Grids, default_avs30: float, warnings: list[str]
+    verdicts: Sequence[Verdict], locate: Locator, grids: Grids, default_avs30: float, warnings: list[Message]
 ) -> Network:
     used = [verdict for verdict in verdicts if verdict.used]
     lon, lat, own = np.array([(v.station.lon, v.station.lat, v.avs30) for v in used], float).reshape(-1, 3).T
@@ -66,14 +71,15 @@ def build_network(
     soil = Soil(grids, default_avs30, Soundings(x[known], y[known], own[known]))
     ground = soil.at_points(lon, lat, x, y, own)
     ground.avs30[ground.origin == WATER] = default_avs30
-    for verdict, origin, moved_km in zip(used, ground.origin, ground.moved_km, strict=True):
+    for row, (origin, moved_km) in enumerate(zip(ground.origin, ground.moved_km, strict=True)):
         if moved_km:
-            verdict.notes.append(f"its cell is water, so it has the AVS30 of land {moved_km:.2g} km away")
+            used[row] = used[row].noted(say("avs30_of_nearest_land", km=moved_km))
         elif origin == WATER:
-            verdict.notes.append(f"no land is within {COAST_REACH_KM:g} km, so it has default_avs30")
+            used[row] = used[row].noted(say("station_far_from_land", km=COAST_REACH_KM))
     if assumed := [v.id for v, o in zip(used, ground.origin, strict=True) if o in (WATER, UNCOVERED)]:
         warnings.append(
-            f"No AVS30 is known at {counted(len(assumed), 'station')}, so default_avs30 "
-            f"({default_avs30:g} m/s) stands in: {listing(assumed)}."
+            say(
+                "stations_take_default_avs30", count=len(assumed), avs30=default_avs30, ids=first_few(assumed)
+            )
         )
-    return Network(used, lon, lat, locate(lon, lat, x, y, ground.avs30), soil, ground)
+    return Network(tuple(used), lon, lat, locate(lon, lat, x, y, ground.avs30), soil, ground)

@@ -4,11 +4,9 @@ import math
 
 from yuremap.model.arrays import Floats
 from yuremap.model.measures import MEASURES
+from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
 from yuremap.shaking.trend import Trend
-
-# These follow from each other at the surface, whatever the event. The rest do only relative to their trends.
-VELOCITY_FAMILY = tuple(name for name, measure in MEASURES.items() if measure.pgv_relation)
 
 
 def conversion_error(measure: str, donor: str) -> float:
@@ -18,10 +16,6 @@ def conversion_error(measure: str, donor: str) -> float:
     first, second = MEASURES[measure], MEASURES[donor]
     by_period = min(0.12 + 0.2 * abs(math.log10(first.period / second.period)), 0.35)
     return first.conversion_errors.get(donor, second.conversion_errors.get(measure, by_period))
-
-
-def per_log_pgv(measure: str) -> float:
-    return MEASURES[measure].per_log_pgv
 
 
 def convert(level: Floats, donor: str, measure: str, trend: Trend, places: Places) -> Floats:
@@ -34,4 +28,4 @@ def convert(level: Floats, donor: str, measure: str, trend: Trend, places: Place
 
 
 def _above_log_pgv(measure: str, trend: Trend, places: Places) -> Floats:
-    return trend.surface(measure, places) - trend.surface("pgv", places)
+    return trend.surface(measure, places) - trend.surface(PGV.name, places)

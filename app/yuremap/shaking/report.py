@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from yuremap.ground.soil import STATION_REACH_KM
+from yuremap.messages import Message, reason_fields, say, warning_fields
 from yuremap.model.grid import UNCOVERED, WATER
 from yuremap.model.lattice import cell_centres
 from yuremap.model.measures import MEASURES
-from yuremap.model.text import counted
 from yuremap.shaking.field import leave_one_out
 from yuremap.shaking.fitted import Shaking
-from yuremap.shaking.learning.history import History
+from yuremap.shaking.history import History
 from yuremap.shaking.screening import Verdict
 
 Json = dict[str, Any]
@@ -24,13 +24,13 @@ def number(value: float | np.floating[Any], digits: int = 6) -> float | None:
     return float(f"{value:.{digits}g}") if math.isfinite(value) else None
 
 
-def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[str]) -> Json:
+def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[Message]) -> Json:
     """How a result was made. `origins` counts its cells or sites (the `noun`) by the origin of AVS30."""
     request, source, infos = shaking.request, shaking.trend.source, shaking.network.soil.grids.infos
     used = sum(verdict.used for verdict in shaking.verdicts)
     under_stations = set(shaking.network.ground.origin.tolist())
     grids = [(info, origins[i]) for i, info in enumerate(infos) if origins[i] or i in under_stations]
-    cautions = [f"Grid {info.name}: {info.caution}" for info, _ in grids if info.caution]
+    cautions = [caution for info, _ in grids for caution in info.cautions]
     event = request.event
     return {
         "event": event.model_dump(mode="json", exclude_defaults=True, exclude=set(event.model_extra or ()))
@@ -46,7 +46,9 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[s
         ],
         "stations_used": used,
         "stations_rejected": len(shaking.verdicts) - used,
-        "warnings": [*shaking.warnings, *warnings, *_ground_warnings(shaking, origins, noun), *cautions],
+        **warning_fields(
+            [*shaking.warnings, *warnings, *_ground_warnings(shaking, origins, noun), *cautions]
+        ),
     }
 
 
@@ -89,18 +91,22 @@ def silent_reports(shaking: Shaking) -> list[Json]:
     ]
 
 
-def _ground_warnings(shaking: Shaking, origins: Counter[int], noun: str) -> list[str]:
+def _ground_warnings(shaking: Shaking, origins: Counter[int], noun: str) -> list[Message]:
     soil, total, warnings = shaking.network.soil, origins.total(), []
-    if uncovered := origins[UNCOVERED]:
-        where = f"{uncovered:,} of {counted(total, noun)}"
-        blended = f", blended with stations' own AVS30 within {STATION_REACH_KM:g} km"
-        warnings.append(
-            f"No site grid covers {where}. They take default_avs30 ({soil.default_avs30:g} m/s)"
-            f"{blended if len(soil.soundings.x) else ''}, so soft ground and the sea do not show."
-        )
+
+    def share(count: int) -> Message:
+        if noun == "site":
+            return say("share_of_sites", count=count, total=total)
+        return say("share_of_cells", count=count, total=total)
+
+    if origins[UNCOVERED]:
+        where, avs30 = share(origins[UNCOVERED]), soil.default_avs30
+        if len(soil.soundings.x):
+            warnings.append(say("no_site_grid_but_stations", where=where, avs30=avs30, km=STATION_REACH_KM))
+        else:
+            warnings.append(say("no_site_grid", where=where, avs30=avs30))
     if origins[WATER] and (noun == "site" or origins[WATER] == total):
-        where = f"{origins[WATER]:,} of {counted(total, noun)}"
-        warnings.append(f"The site grid has no data (water) at {where}, so they have no estimate.")
+        warnings.append(say("no_estimate_in_water", where=share(origins[WATER])))
     return warnings
 
 
@@ -119,18 +125,18 @@ def station_reports(shaking: Shaking) -> list[Json]:
         )
     }
     placed = {
-        id(verdict): {
+        verdict.index: {
             "distance_km": number(network.places.distance[index]),
             "avs30": number(network.places.avs30[index]),
             "avs30_source": network.soil.describe(int(network.ground.origin[index])),
             "trend": {name: number(values[index]) for name, values in trends.items()},
             "leave_one_out": {name: number(values[index]) for name, values in left_out.items()},
-            "term": _term_report(history, history.rows.get(id(verdict)) if history else None),
+            "term": _term_report(history, history.rows.get(verdict.index) if history else None),
             "cell": {name: number(cells[name][index]) for name in options.measures},
         }
         for index, verdict in enumerate(network.verdicts)
     }
-    return [_verdict_report(verdict) | placed.get(id(verdict), {}) for verdict in shaking.verdicts]
+    return [_verdict_report(verdict) | placed.get(verdict.index, {}) for verdict in shaking.verdicts]
 
 
 def _verdict_report(verdict: Verdict) -> Json:
@@ -138,13 +144,14 @@ def _verdict_report(verdict: Verdict) -> Json:
     return {
         "id": verdict.id,
         "name": station.name,
-        "status": "used" if verdict.used else "rejected",
-        "reason": verdict.reason,
+        "status": verdict.status,
+        **reason_fields(verdict.reasons),
         "lat": station.lat,
         "lon": station.lon,
         "observed": station.measurements,
         "intensity_class": station.intensity_class,
-        "rejected_values": verdict.rejected_values,
+        "rejected_values": {name: reason.en for name, reason in verdict.rejected_values.items()},
         "saturated": verdict.saturated,
-        "notes": verdict.notes,
+        "notes": [note.en for note in verdict.notes],
+        "note_details": [note.details for note in verdict.notes],
     }

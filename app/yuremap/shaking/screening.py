@@ -1,18 +1,19 @@
 """Which stations and values can be used at all, and why the others cannot."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from yuremap.messages import Message, first_few, reason_of, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.fields import check_avs30, check_latitude, check_longitude
 from yuremap.model.frame import Frame
 from yuremap.model.measures import MEASURES
-from yuremap.model.measures.jma_intensity import JMA_CLASSES
+from yuremap.model.measures.jma_intensity import INTENSITY, JMA_CLASSES
+from yuremap.model.measures.measure import Measure
 from yuremap.model.station import Station
-from yuremap.model.text import listing
 
 # Nothing is mapped farther than this from the epicentre.
 REACH_KM = 3000.0
@@ -21,103 +22,136 @@ _ESTIMATE_SIGMA = 0.2
 _FATAL_FIELDS = ("station", "lat", "lon", "use", "sigma")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Verdict:
     """One station's way through the pipeline: the values still in use, and what became of the rest."""
 
-    id: str
+    # Its place among the request's stations, which it keeps from stage to stage.
+    index: int
     station: Station
-    values: dict[str, float] = field(default_factory=dict)
+    values: Mapping[str, float] = field(default_factory=dict)
     # The values that passed the screen, whatever became of them later.
-    screened: dict[str, float] = field(default_factory=dict)
-    # Set when the intensity is known only to lie in a class. `values` then holds the middle.
-    intensity_range: tuple[float, float] | None = None
+    screened: Mapping[str, float] = field(default_factory=dict)
+    # The class of each measure that is known no better than that. `values` then holds its middle.
+    classes: Mapping[str, str] = field(default_factory=dict)
     avs30: float | None = None
     sigma: float = 0.0
-    rejected_values: dict[str, str] = field(default_factory=dict)
-    rejection: str | None = None
-    notes: list[str] = field(default_factory=list)
+    rejected_values: Mapping[str, Message] = field(default_factory=dict)
+    rejection: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()
     saturated: bool = False
 
     @property
-    def used(self) -> bool:
-        return self.rejection is None and bool(self.values)
+    def id(self) -> str:
+        return self.station.id or f"#{self.index + 1}"
 
     @property
-    def reason(self) -> str | None:
+    def used(self) -> bool:
+        return not self.rejection and bool(self.values)
+
+    @property
+    def status(self) -> str:
+        return "used" if self.used else "rejected"
+
+    @property
+    def reasons(self) -> tuple[Message, ...]:
         """Why the station, or some of its values, are not in the map."""
-        if self.rejection is not None:
-            return self.rejection
-        return "; ".join(self.rejected_values.values()) or (None if self.values else "it has no measurement")
+        given = self.rejection or tuple(self.rejected_values.values())
+        return given if given or self.values else (say("station_has_no_measurement"),)
 
-    def reject_value(self, name: str, reason: str) -> None:
-        self.values.pop(name, None)
-        self.rejected_values[name] = reason
+    def rejected(self, reason: Message) -> "Verdict":
+        return replace(self, rejection=(reason,), values={})
+
+    def without(self, name: str, reason: Message) -> "Verdict":
+        values = {other: value for other, value in self.values.items() if other != name}
+        return replace(self, values=values, rejected_values={**self.rejected_values, name: reason})
+
+    def noted(self, note: Message) -> "Verdict":
+        return self if note in self.notes else replace(self, notes=(*self.notes, note))
 
 
-def screen(stations: Sequence[Station], frame: Frame, warnings: list[str]) -> list[Verdict]:
+def revised(verdicts: Sequence[Verdict], changed: Sequence[Verdict]) -> tuple[Verdict, ...]:
+    """The verdicts, with each changed one in the place of the same station's."""
+    newer = {verdict.index: verdict for verdict in changed}
+    return tuple(newer.get(verdict.index, verdict) for verdict in verdicts)
+
+
+def with_reasons(verdicts: Sequence[Verdict]) -> object:
+    """A message's parameter that names the first few stations, each with its reasons."""
+    return first_few([say("station_with_reasons", id=v.id, reasons=v.reasons) for v in verdicts], 3)
+
+
+def screen(stations: Sequence[Station], frame: Frame, warnings: list[Message]) -> tuple[Verdict, ...]:
     """A verdict for each station, in the order given."""
-    verdicts = [_screen_one(station, number) for number, station in enumerate(stations, start=1)]
-    _screen_positions([verdict for verdict in verdicts if verdict.rejection is None], frame)
+    verdicts = [_screen_one(station, index) for index, station in enumerate(stations)]
     if repeated := [name for name, count in Counter(v.id for v in verdicts).items() if count > 1]:
-        warnings.append(f"Station ids stand more than once, and each entry counts: {listing(repeated)}.")
-    return verdicts
+        warnings.append(say("station_ids_repeated", ids=first_few(repeated)))
+    return revised(verdicts, _too_far([verdict for verdict in verdicts if not verdict.rejection], frame))
 
 
-def _screen_one(station: Station, number: int) -> Verdict:
-    verdict = Verdict(station.id or f"#{number}", station, rejection=_rejection(station))
-    verdict.rejected_values = {k: str(v) for k, v in station.problems.items() if k not in _FATAL_FIELDS}
+def _screen_one(station: Station, index: int) -> Verdict:
+    values, classes, avs30 = dict[str, float](), dict[str, str](), None
+    rejected = {name: why for name, why in station.problems.items() if name not in _FATAL_FIELDS}
     for name, value in station.measurements.items():
-        measure = MEASURES[name]
-        if value <= 0:
-            verdict.reject_value(name, f"{name} {value:g} is not above zero (leave a missing value out)")
-        elif value > measure.ceiling:
-            limit = f"{measure.ceiling:g} {measure.unit}"
-            verdict.reject_value(name, f"{name} {value:g} is beyond any real record (the limit is {limit})")
+        if reason := _impossible(MEASURES[name], value):
+            rejected[name] = reason
         else:
-            verdict.values[name] = value
-    if station.intensity_class is not None:
-        _screen_class(verdict, station.intensity_class)
+            values[name] = value
+    if (label := station.intensity_class) is not None:
+        instrumental = values.get(INTENSITY.name)
+        if reason := _class_rejection(label, instrumental):
+            rejected["intensity_class"] = reason
+        elif instrumental is None:
+            classes[INTENSITY.name], values[INTENSITY.name] = label, sum(JMA_CLASSES.spans[label]) / 2
     if station.avs30 is not None:
         try:
-            verdict.avs30 = check_avs30(station.avs30)
+            avs30 = check_avs30(station.avs30)
         except ValueError as error:
-            verdict.reject_value("avs30", f"avs30 {station.avs30:g} was not used: {error}")
-    verdict.screened = dict(verdict.values)
-    if station.sigma or station.estimated_from is not None:
-        verdict.sigma = station.sigma or _ESTIMATE_SIGMA
-        origin = f" from {station.estimated_from}" if station.estimated_from else ""
-        verdict.notes.append(f"estimated{origin}, not recorded (sigma {verdict.sigma:g} in log10 PGV)")
-    return verdict
+            rejected["avs30"] = say("station_avs30_not_used", value=station.avs30, why=reason_of(error))
+    sigma = station.sigma or (0.0 if station.estimated_from is None else _ESTIMATE_SIGMA)
+    verdict = Verdict(index, station, values, values, classes, avs30, sigma, rejected, _rejection(station))
+    if station.estimated_from:
+        return verdict.noted(say("station_estimated_from", origin=station.estimated_from, sigma=sigma))
+    return verdict.noted(say("station_estimated", sigma=sigma)) if sigma else verdict
 
 
-def _screen_class(verdict: Verdict, name: str) -> None:
-    if (instrumental := verdict.values.get("intensity")) is not None:
-        if JMA_CLASSES.label_of(instrumental) != name:
-            reason = f"intensity_class {name} disagrees with intensity {instrumental:g}, which is used"
-            verdict.reject_value("intensity_class", reason)
-    elif name == "0":
-        verdict.reject_value("intensity_class", "intensity_class 0 cannot be told from a dead sensor")
-    else:
-        low, high = verdict.intensity_range = JMA_CLASSES.spans[name]
-        verdict.values["intensity"] = (low + high) / 2
+def _impossible(measure: Measure, value: float) -> Message | None:
+    if value <= 0:
+        return say("value_not_above_zero", measure=measure.name, value=value)
+    if value > measure.ceiling:
+        return say(
+            "value_beyond_any_record",
+            measure=measure.name,
+            value=value,
+            limit=measure.ceiling,
+            unit=measure.unit,
+        )
+    return None
 
 
-def _rejection(station: Station) -> str | None:
-    if fatal := [str(station.problems[name]) for name in _FATAL_FIELDS if name in station.problems]:
-        return "; ".join(fatal)
+def _class_rejection(label: str, instrumental: float | None) -> Message | None:
+    if instrumental is None:
+        return say("class_0_like_dead_sensor") if label == "0" else None
+    if JMA_CLASSES.label_of(instrumental) != label:
+        return say("class_disagrees_with_intensity", label=label, intensity=instrumental)
+    return None
+
+
+def _rejection(station: Station) -> tuple[Message, ...]:
+    if fatal := tuple(station.problems[name] for name in _FATAL_FIELDS if name in station.problems):
+        return fatal
     if station.use is False:
-        return "left out on request (use is false)"
+        return (say("station_left_out_on_request"),)
     if station.sigma is not None and not 0 <= station.sigma <= 1:
-        return f"sigma {station.sigma:g} is not between 0 and 1 (it is in log10 units)"
+        return (say("station_sigma_out_of_range", sigma=station.sigma),)
     if station.lat is None or station.lon is None:
-        return "it has no position (lat and lon)"
+        return (say("station_has_no_position"),)
     try:
         check_latitude(station.lat)
         check_longitude(station.lon)
     except ValueError as error:
-        return f"lat {station.lat:g}, lon {station.lon:g}: {error}"
-    return None
+        return (say("station_position_impossible", lat=station.lat, lon=station.lon, why=reason_of(error)),)
+    return ()
 
 
 def looks_swapped(frame: Frame, lon: float, lat: float) -> bool:
@@ -126,7 +160,8 @@ def looks_swapped(frame: Frame, lon: float, lat: float) -> bool:
     return bool(abs(lon) <= 90 and frame.distance(lat, lon) < near)
 
 
-def _screen_positions(verdicts: list[Verdict], frame: Frame) -> None:
+def _too_far(verdicts: list[Verdict], frame: Frame) -> list[Verdict]:
+    """The stations that their position rules out, rejected. If that is all of them, the request is wrong."""
     lon, lat = np.array([(v.station.lon, v.station.lat) for v in verdicts], dtype=float).reshape(-1, 2).T
     distance = frame.distance(lon, lat)
     far = np.flatnonzero(distance > 2 * _NEAR_KM)
@@ -138,9 +173,11 @@ def _screen_positions(verdicts: list[Verdict], frame: Frame) -> None:
             finding = "check the signs, and that latitude and longitude are not swapped"
         message = f"the nearest is {distance.min():,.0f} km from the epicentre; {finding}"
         raise InputError(Problem("stations", message))
+    rejected = []
     for index in far:
-        verdict, where = verdicts[index], f"it is {distance[index]:,.0f} km from the epicentre"
-        if index in swapped and not (verdict.station.use and distance[index] <= REACH_KM):
-            verdict.rejection = f"{where}; latitude and longitude look swapped"
-        elif distance[index] > REACH_KM:
-            verdict.rejection = f"{where}, beyond the {REACH_KM:,.0f} km that are mapped"
+        verdict, km = verdicts[index], distance[index]
+        if index in swapped and not (verdict.station.use and km <= REACH_KM):
+            rejected.append(verdict.rejected(say("station_looks_swapped", km=km)))
+        elif km > REACH_KM:
+            rejected.append(verdict.rejected(say("station_beyond_reach", km=km, reach_km=REACH_KM)))
+    return rejected

@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 
 from yuremap.ground.soil import COAST_REACH_KM
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.grid import WATER
-from yuremap.model.measures.jma_intensity import JMA_CLASSES
-from yuremap.model.text import counted
+from yuremap.model.measures import MEASURES
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.report import Json, number, silent_reports, station_reports, summary
 from yuremap.shaking.screening import REACH_KM, looks_swapped
@@ -31,21 +31,22 @@ def estimates(shaking: Shaking) -> Json:
     for index, site in enumerate(sites):
         row: Json = {"id": site.id, "name": site.name, "lat": site.lat, "lon": site.lon}
         row |= {name: number(values[index]) for name, values in bands.items()}
-        if "intensity" in row:
-            row["intensity_class"] = (
-                None if row["intensity"] is None else JMA_CLASSES.label_of(row["intensity"])
-            )
+        for name in shaking.request.options.measures:
+            if classes := MEASURES[name].classes:
+                row[f"{name}_class"] = None if row[name] is None else classes.label_of(row[name])
         origin = int(ground.origin[index])
+        note = site_note(origin, float(ground.moved_km[index]))
         row |= {
             "distance_km": number(places.distance[index]),
             "avs30": number(ground.avs30[index]),
             "avs30_source": soil.describe(origin),
-            "note": site_note(origin, float(ground.moved_km[index])),
+            "note": note.en if note else None,
+            "note_details": [note.details] if note else [],
         }
         rows.append(row)
-    warnings = shaking.distance_warnings(places.distance, "Some sites are")
+    warnings = shaking.distance_warnings(places.distance, "site")
     if ashore := int(np.count_nonzero(ground.moved_km)):
-        warnings.append(f"The nearest land's AVS30 is used for {counted(ashore, 'site')} in water cells.")
+        warnings.append(say("sites_take_nearest_land", count=ashore))
     about = summary(shaking, Counter(ground.origin.tolist()), "site", warnings)
     return {
         "sites": rows,
@@ -55,7 +56,7 @@ def estimates(shaking: Shaking) -> Json:
     }
 
 
-def site_note(origin: int, moved_km: float) -> str | None:
+def site_note(origin: int, moved_km: float) -> Message | None:
     if origin == WATER:
-        return f"the grid has no land within {COAST_REACH_KM:g} km; give the site an avs30 to get an estimate"
-    return f"its cell is water, so it has the AVS30 of land {moved_km:.2g} km away" if moved_km else None
+        return say("site_far_from_land", km=COAST_REACH_KM)
+    return say("avs30_of_nearest_land", km=moved_km) if moved_km else None

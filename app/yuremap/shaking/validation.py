@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, Mask
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.request import Request
 from yuremap.model.station import Site
-from yuremap.model.text import counted
 from yuremap.shaking.field import at_points, leave_one_out
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.report import Json, number
+from yuremap.shaking.sawada2008 import SAWADA_MEASURES
 
 FOLDS = 5
 _SIGMAS_FOR_90_PERCENT = 1.6449
@@ -57,7 +58,7 @@ def _rms(errors: Floats) -> float | None:
     return number(np.sqrt(np.mean(errors**2)))
 
 
-def cross_validate(request: Request, fit: Callable[[Request], Shaking]) -> tuple[list[Trial], list[str]]:
+def cross_validate(request: Request, fit: Callable[[Request], Shaking]) -> tuple[list[Trial], list[Message]]:
     """Trials of each recorded measure, or of those that the options name, and the warnings."""
     whole = fit(request)
     if "measures" not in request.options.model_fields_set and (held := _held_measures(whole)):
@@ -67,20 +68,19 @@ def cross_validate(request: Request, fit: Callable[[Request], Shaking]) -> tuple
     if not trials:
         raise InputError(Problem("stations", f"none has a usable {' or '.join(request.options.measures)}"))
     warnings = list(whole.warnings)
-    if classes := sum(verdict.intensity_range is not None for verdict in whole.network.verdicts):
-        warnings.append(f"The middle of the class stands for the truth at {counted(classes, 'station')}.")
+    if classes := sum(bool(verdict.classes) for verdict in whole.network.verdicts):
+        warnings.append(say("class_middle_as_truth", count=classes))
     return trials, warnings
 
 
 def _held_measures(shaking: Shaking) -> tuple[str, ...]:
-    spectral_too = shaking.request.options.method != "sawada2008"
-    return tuple(name for name in shaking.network.measures if spectral_too or not MEASURES[name].is_spectral)
+    any_measure = shaking.request.options.method != "sawada2008"
+    return tuple(name for name in shaking.network.measures if any_measure or name in SAWADA_MEASURES)
 
 
 def _trials(whole: Shaking, fit: Callable[[Request], Shaking]) -> Iterator[Trial]:
     request, network = whole.request, whole.network
-    position = {id(verdict): index for index, verdict in enumerate(whole.verdicts)}
-    fold_of = np.array([position[id(verdict)] % FOLDS for verdict in network.verdicts], dtype=int)
+    fold_of = np.array([verdict.index % FOLDS for verdict in network.verdicts], dtype=int)
     in_folds = {name: np.empty((2, len(fold_of))) for name in request.options.measures}
     for fold in range(FOLDS):
         others = tuple(station for index, station in enumerate(request.stations) if index % FOLDS != fold)

@@ -27,6 +27,7 @@ JMA_CLASSES = Classes(
     labels=tuple(_SPANS),
     labels_ja=tuple(name.replace("-", "弱").replace("+", "強") for name in _SPANS),
     spans=_SPANS,
+    open_top=7.5,
 )
 # Sawada et al. (2008), eq. 2.20: intensity at a PGV of 1 cm/s on the base layer, and its slope.
 ON_BASE = 2.30, 2.01

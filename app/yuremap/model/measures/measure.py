@@ -47,6 +47,11 @@ class Measure:
         return self.legend if isinstance(self.legend, Classes) else None
 
     @property
+    def scatters_per_log_pgv(self) -> float:
+        """One unit of log10 PGV, in units of its own scatter."""
+        return self.per_log_pgv / self.scatter
+
+    @property
     def sigma_name(self) -> str:
         return f"{self.name}_sigma"
 

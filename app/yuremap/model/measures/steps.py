@@ -44,6 +44,13 @@ class Classes(Steps):
 
     spans: Mapping[str, tuple[float, float]]
     labels_ja: tuple[str, ...]
+    # Where the top class has no upper end: a value that no record has come near.
+    open_top: float | None = None
+
+    def bounds(self, label: str) -> tuple[float, float]:
+        """The least and the most that a record of this class can be."""
+        low, high = self.spans[label]
+        return low, self.open_top if self.open_top is not None and label == self.labels[-1] else high
 
 
 def numbered_steps(edges: tuple[float, ...], colours: tuple[str, ...]) -> Steps:

@@ -9,21 +9,19 @@ from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.system import SharedError, System
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.measures import MEASURES
-from yuremap.shaking.adaptive.prior import COVARIANCE, STATION_NOISE, Prior, scale
+from yuremap.shaking.adaptive.prior import COVARIANCE, STATION_NOISE, Prior
 from yuremap.shaking.network import Network
-from yuremap.shaking.relations import conversion_error, convert, per_log_pgv
+from yuremap.shaking.relations import conversion_error, convert
 from yuremap.shaking.screening import Verdict
 
 # Half of a conversion's error is each station's own. The rest is the region's or the whole event's.
 _SHARED_BY_CONVERSIONS = Exponentials(sills=(0.25, 0.25), ranges=(30.0, math.inf))
 _SHARED_BY_ESTIMATES = Exponentials(sills=(0.5,), ranges=(math.inf,))
-# Class 7 has no upper end. No record has come near this one.
-_CLASS_7_ENDS = 7.5
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Residuals at the surface, in units of the measure's scale. A class is its middle and a half width."""
+    """Residuals at the surface, in units of the measure's scatter. A class is its middle and a half width."""
 
     measure: str
     stations: Integers
@@ -40,7 +38,7 @@ def gather(measure: str, prior: Prior, network: Network) -> Evidence:
     recorded = (
         np.array([_bounds(v, donor) for v, donor in zip(verdicts, donors, strict=True)]).reshape(-1, 2).T
     )
-    bounds, per_error = np.empty_like(recorded), per_log_pgv(measure) / scale(measure)
+    bounds, per_error = np.empty_like(recorded), MEASURES[measure].scatters_per_log_pgv
     shared = []
     for donor in dict.fromkeys(donors):
         given = np.array(donors) == donor
@@ -54,14 +52,13 @@ def gather(measure: str, prior: Prior, network: Network) -> Evidence:
     noise = np.full(len(stations), STATION_NOISE)
     for error in shared:
         noise += error.sizes**2 * (1 - error.correlation.variance)
-    low, high = (bounds - prior.trend.surface(measure, places)) / scale(measure)
+    low, high = (bounds - prior.trend.surface(measure, places)) / MEASURES[measure].scatter
     features = prior.features(measure, places)
     system = System(places.x, places.y, (low + high) / 2, COVARIANCE, features, noise, tuple(shared))
     return Evidence(measure, stations, donors, system, (high - low) / 2)
 
 
 def _bounds(verdict: Verdict, measure: str) -> tuple[float, float]:
-    if measure == "intensity" and verdict.intensity_range is not None:
-        low, high = verdict.intensity_range
-        return low, _CLASS_7_ENDS if low >= 6.5 else high
+    if measure in verdict.classes and (classes := MEASURES[measure].classes):
+        return classes.bounds(verdict.classes[measure])
     return verdict.values[measure], verdict.values[measure]

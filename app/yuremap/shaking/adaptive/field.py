@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from yuremap.model.arrays import Floats
+from yuremap.model.measures import MEASURES
 from yuremap.model.measures.jma_intensity import INTENSITY, intensity_from_log_pgv
+from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
-from yuremap.shaking.adaptive.prior import CORRECTIONS, PER_KM, Prior, scale
+from yuremap.shaking.adaptive.prior import CORRECTIONS, PER_KM, Prior
 from yuremap.shaking.field import KrigedLayer, Pairs
-from yuremap.shaking.relations import conversion_error, convert, per_log_pgv
+from yuremap.shaking.relations import conversion_error, convert
 
 # In intensity: about two sigmas of the relation between PGV and intensity.
 _WIDEST_GAP = 0.6
@@ -36,19 +38,20 @@ class AdaptiveField:
 
     def combine(self, places: Places, kriged: Pairs) -> Pairs:
         trend = self.prior.trend
-        mapped = {
-            name: (trend.surface(name, places) + scale(name) * mean, scale(name) ** 2 * variance)
-            for name, (mean, variance) in kriged.items()
-        }
-        if "pgv" in mapped and "intensity" in mapped:
-            mapped["pgv"], mapped["intensity"] = self._reconcile(mapped["pgv"], mapped["intensity"])
+        mapped = {}
+        for name, (mean, variance) in kriged.items():
+            scatter = MEASURES[name].scatter
+            mapped[name] = trend.surface(name, places) + scatter * mean, scatter**2 * variance
+        pgv, jma = PGV.name, INTENSITY.name
+        if pgv in mapped and jma in mapped:
+            mapped[pgv], mapped[jma] = self._reconcile(mapped[pgv], mapped[jma])
         result = {}
         for name, donor in self.donors.items():
             level, variance = mapped[donor]
             if donor != name:
                 level = self._follow(level, donor, name, places)
-                in_log_pgv = variance / per_log_pgv(donor) ** 2 + conversion_error(name, donor) ** 2
-                variance = in_log_pgv * per_log_pgv(name) ** 2
+                in_log_pgv = variance / MEASURES[donor].per_log_pgv ** 2 + conversion_error(name, donor) ** 2
+                variance = in_log_pgv * MEASURES[name].per_log_pgv ** 2
             result[name] = level, np.sqrt(variance)
         return result
 
@@ -78,7 +81,7 @@ class AdaptiveField:
         """By layer, in its own units. The corrections multiply 1, log(r + 10) - 1.9, r - 100 and V - 2.55."""
         described = {}
         for name, layer in self.layers.items():
-            covariance, unit = layer.kriging.system.covariance, scale(name)
+            covariance, unit = layer.kriging.system.covariance, MEASURES[name].scatter
             corrections = layer.kriging.coefficients[:4] * unit * np.array([1, 1, PER_KM, 1])
             described[name] = {
                 "stations": layer.stations,

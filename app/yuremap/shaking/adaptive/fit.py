@@ -3,24 +3,27 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.intervals import as_uniform, fit_intervals
 from yuremap.kriging.likelihood import fit_covariance
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
-from yuremap.model.measures.jma_intensity import intensity_from_log_pgv
-from yuremap.model.text import counted
+from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import INTENSITY, intensity_from_log_pgv
+from yuremap.model.measures.peaks import PGV
 from yuremap.shaking.adaptive.evidence import Evidence, gather
 from yuremap.shaking.adaptive.field import AdaptiveField
 from yuremap.shaking.adaptive.gross_errors import common_error_warnings, reject_gross_errors
 from yuremap.shaking.adaptive.prior import Prior
 from yuremap.shaking.adaptive.with_terms import Terms
 from yuremap.shaking.field import KrigedLayer
-from yuremap.shaking.learning.history import History
+from yuremap.shaking.history import History
 from yuremap.shaking.network import Network
-from yuremap.shaking.relations import VELOCITY_FAMILY, conversion_error
+from yuremap.shaking.relations import conversion_error
 from yuremap.shaking.trend import Trend
 
 _FIT_WITHIN_KM = 200.0
@@ -38,33 +41,37 @@ def fit_adaptive(
     trend: Trend,
     network: Network,
     measures: Sequence[str],
-    warnings: list[str],
+    warnings: list[Message],
     history: History | None = None,
-) -> AdaptiveField:
+) -> tuple[AdaptiveField, Network]:
+    """The field, and the network without its gross errors."""
     prior = Prior.for_stations(trend, network.places.distance)
     screened: set[str] = set()
     # A rejection can take away a measure's last record, and so change which layers there are.
     while pending := [name for name in _layers(measures, network) if name not in screened]:
-        reject_gross_errors(pending[0], prior, network)
+        network = reject_gross_errors(pending[0], prior, network)
         screened.add(pending[0])
     warnings += common_error_warnings(prior, network)
     prior = Prior.for_stations(trend, network.places.distance[[bool(v.values) for v in network.verdicts]])
+
+    @cache
+    def terms_of(measure: str) -> Terms | None:
+        return None if history is None else Terms.of(measure, prior, history)
+
     layers, term_shares, tunings = {}, {}, dict[str, _Tuning]()
     for name in _layers(measures, network):
         evidence = gather(name, prior, network)
         teacher = _teacher(evidence)
         if teacher not in tunings:
             taught = evidence if teacher == name else gather(teacher, prior, network)
-            tunings[teacher] = _tune(taught, prior, network, history)
+            tunings[teacher] = _tune(taught, network, terms_of(teacher))
         covariance, shares = tunings[teacher]
         system = replace(evidence.system, covariance=covariance)
-        if history is not None:
-            system = Terms.of(name, prior, history).join(system, shares)
-            if name in measures and (taught_on := history.donor(name)) != name:
-                warnings.append(
-                    f"{history.terms.label} has no {name} terms, so its {taught_on} terms are converted."
-                )
+        if terms := terms_of(name):
+            system = terms.join(system, shares)
             term_shares[name] = round(float(shares[0]), 3), round(float(shares.sum()), 3)
+        if history and name in measures and (taught_on := history.donor(name)) != name:
+            warnings.append(say("terms_converted", terms=history.terms.label, measure=name, donor=taught_on))
         rows = np.full(len(network.verdicts), -1)
         rows[evidence.stations] = np.arange(len(evidence.stations))
         half_widths = np.pad(evidence.half_widths, (0, len(system) - len(evidence.system)))
@@ -73,27 +80,25 @@ def fit_adaptive(
     donors = {name: _donor(name, network) for name in measures}
     for name, donor in donors.items():
         if donor != name:
-            warnings.append(f"No station has {name}. It is converted from {donor}, with a wider sigma.")
+            warnings.append(say("measure_converted", measure=name, donors=[donor]))
     if estimated := sum(bool(verdict.sigma and verdict.values) for verdict in network.verdicts):
-        warnings.append(
-            f"{counted(estimated, 'station')}: estimated, not recorded, and weighted by their sigma."
-        )
-    return AdaptiveField(prior, layers, donors, _recorded_gap(network), term_shares)
+        warnings.append(say("stations_estimated", count=estimated))
+    return AdaptiveField(prior, layers, donors, _recorded_gap(network), term_shares), network
 
 
 def _donor(measure: str, network: Network) -> str:
-    """The layer to read a measure from. A velocity measure that no station has follows one that they do."""
+    """The layer to read a measure from. One tied to PGV that no station has follows one that they do."""
     held = network.measures
-    if measure not in VELOCITY_FAMILY or not held:
+    if MEASURES[measure].pgv_relation is None or not held:
         return measure
-    relatives = [name for name in VELOCITY_FAMILY if name in held] or ["pgv"]
+    relatives = [name for name in held if MEASURES[name].pgv_relation] or [PGV.name]
     return min(relatives, key=lambda name: conversion_error(measure, name))
 
 
 def _layers(measures: Sequence[str], network: Network) -> list[str]:
     names = [_donor(name, network) for name in measures]
     # These two are reconciled, and neither map may depend on whether the other was asked for.
-    pair = [_donor("pgv", network), _donor("intensity", network)]
+    pair = [_donor(PGV.name, network), _donor(INTENSITY.name, network)]
     return list(dict.fromkeys(pair + names if set(pair) & set(names) else names))
 
 
@@ -105,7 +110,7 @@ def _teacher(evidence: Evidence) -> str:
     return max(sorted(counts), key=counts.__getitem__)
 
 
-def _tune(evidence: Evidence, prior: Prior, network: Network, history: History | None) -> _Tuning:
+def _tune(evidence: Evidence, network: Network, terms: Terms | None) -> _Tuning:
     distance = network.places.distance[evidence.stations]
     own = np.flatnonzero([donor == evidence.measure for donor in evidence.donors])
     nearest_first = own[np.argsort(distance[own], kind="stable")]
@@ -113,25 +118,22 @@ def _tune(evidence: Evidence, prior: Prior, network: Network, history: History |
     count = np.clip(np.count_nonzero(distance[own] <= _FIT_WITHIN_KM), _ENOUGH_OF_ITS_OWN, _MOST_FITTED)
     system = as_uniform(evidence.system, evidence.half_widths)[nearest_first[:count]]
     system = replace(system, noise=system.noise + _FIT_NOISE)
-    if history is None:
-        return fit_covariance(system), np.zeros(2)
-    return Terms.of(evidence.measure, prior, history).tune(system)
+    return (fit_covariance(system), np.zeros(2)) if terms is None else terms.tune(system)
 
 
-def _conversion_warnings(evidence: Evidence) -> list[str]:
+def _conversion_warnings(evidence: Evidence) -> list[Message]:
     converted = Counter(donor for donor in evidence.donors if donor != evidence.measure)
     if not converted:
         return []
-    name, origins = evidence.measure, " or ".join(converted)
+    name, donors = evidence.measure, list(converted)
     if converted.total() == len(evidence.donors):
-        return [f"No station has {name}. It is converted from {origins}, with a wider sigma."]
-    where = counted(converted.total(), "station")
-    return [f"The {name} at {where} is converted from {origins}, and weighs less than a record."]
+        return [say("measure_converted", measure=name, donors=donors)]
+    return [say("measure_partly_converted", measure=name, count=converted.total(), donors=donors)]
 
 
 def _recorded_gap(network: Network) -> float:
     """How far intensity lies above what PGV implies, where stations recorded both."""
-    if not {"pgv", "intensity"} <= set(network.measures):
+    if not {PGV.name, INTENSITY.name} <= set(network.measures):
         return 0.0
-    gaps = network.levels("intensity") - intensity_from_log_pgv(network.levels("pgv"))
+    gaps = network.levels(INTENSITY.name) - intensity_from_log_pgv(network.levels(PGV.name))
     return float(np.nansum(gaps) / (np.isfinite(gaps).sum() + 3))

@@ -7,11 +7,13 @@ import numpy as np
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.intervals import as_uniform
 from yuremap.kriging.outliers import find_outliers
+from yuremap.messages import Message, say
 from yuremap.model.measures import MEASURES
+from yuremap.model.measures.measure import Measure
 from yuremap.shaking.adaptive.evidence import Evidence, gather
-from yuremap.shaking.adaptive.prior import COVARIANCE, Prior, scale
+from yuremap.shaking.adaptive.prior import COVARIANCE, Prior
 from yuremap.shaking.network import Network
-from yuremap.shaking.relations import per_log_pgv
+from yuremap.shaking.screening import Verdict
 
 # In log10 PGV: a seventh of, or ten times, what the neighbours suggest. Real ground can do less than
 # that, and losing a true strong record is the worse mistake.
@@ -22,26 +24,31 @@ _BIAS_WIDENING = 3.0
 _SUSPECT_BIAS = 0.7
 
 
-def reject_gross_errors(measure: str, prior: Prior, network: Network) -> None:
-    """Reject the values that shape this measure's map and that their neighbours contradict."""
-    again = True
-    while again:
-        evidence, again = gather(measure, prior, network), False
-        for row, misfit in _outliers(evidence).items():
-            verdict, donor = network.verdicts[evidence.stations[row]], evidence.donors[row]
-            record = f"{donor} {verdict.values[donor]:g}"
-            if donor == "intensity" and verdict.intensity_range is not None:
-                record = f"intensity_class {verdict.station.intensity_class}"
-            finding = _finding(donor, misfit * scale(measure) / per_log_pgv(measure))
-            reason = f"{record} is {finding} what its neighbours suggest"
-            if verdict.station.use:
-                if (note := f"kept on request, though {reason}") not in verdict.notes:
-                    verdict.notes.append(note)
-                continue
-            cause = "a wrong unit or position" if misfit > 0 else "a dead sensor, or a wrong unit or position"
-            verdict.reject_value(donor, f"{reason}: {cause}? Set use to true to keep it")
-            # Another of its values now speaks for the station, and has not been judged yet.
-            again |= bool(verdict.values)
+def reject_gross_errors(measure: str, prior: Prior, network: Network) -> Network:
+    """The network without the values that shape this measure's map and that their neighbours contradict."""
+    while True:
+        evidence, per_log = gather(measure, prior, network), MEASURES[measure].scatters_per_log_pgv
+        judged = [
+            _judged(network.verdicts[evidence.stations[row]], evidence.donors[row], misfit / per_log)
+            for row, misfit in _outliers(evidence).items()
+        ]
+        network = network.revised(judged)
+        # Where another of its values is left to speak for a station, that one has not been judged yet.
+        if not any(verdict.values and not verdict.station.use for verdict in judged):
+            return network
+
+
+def _judged(verdict: Verdict, name: str, log_ratio: float) -> Verdict:
+    if name in verdict.classes:
+        record = say("recorded_class", field=f"{name}_class", label=verdict.classes[name])
+    else:
+        record = say("recorded_value", measure=name, value=verdict.values[name])
+    gap = _gap(MEASURES[name], log_ratio)
+    if verdict.station.use:
+        return verdict.noted(say("outlier_kept_on_request", record=record, gap=gap))
+    if log_ratio > 0:
+        return verdict.without(name, say("value_far_above_neighbours", record=record, gap=gap))
+    return verdict.without(name, say("value_far_below_neighbours", record=record, gap=gap))
 
 
 def _outliers(evidence: Evidence) -> dict[int, float]:
@@ -52,30 +59,30 @@ def _outliers(evidence: Evidence) -> dict[int, float]:
     regional = Exponentials(COVARIANCE.sills[1:], COVARIANCE.ranges[1:])
     system = replace(system, covariance=regional, features=features, noise=system.noise + COVARIANCE.sills[0])
     allowance = evidence.half_widths / 2
-    per_log = per_log_pgv(evidence.measure) / scale(evidence.measure)
+    per_log = MEASURES[evidence.measure].scatters_per_log_pgv
     return find_outliers(system, _TOO_LOW * per_log + allowance, _TOO_HIGH * per_log + allowance)
 
 
-def _finding(measure: str, log_ratio: float) -> str:
-    if not MEASURES[measure].logarithmic:
-        return f"{abs(log_ratio) * per_log_pgv(measure):.1f} {'above' if log_ratio > 0 else 'below'}"
-    factor = f"{10 ** abs(log_ratio):,.0f}" if abs(log_ratio) < 9 else f"10^{abs(log_ratio):.0f}"
-    return f"{factor} times" if log_ratio > 0 else f"1/{factor} of"
+def _gap(measure: Measure, log_ratio: float) -> Message:
+    """How far a value is from what was expected, given in log10 PGV, in the measure's own terms."""
+    size = abs(log_ratio) * measure.per_log_pgv
+    if not measure.logarithmic:
+        return say("gap_above", size=size) if log_ratio > 0 else say("gap_below", size=size)
+    if size >= 9:
+        return say("gap_powers_above", power=size) if log_ratio > 0 else say("gap_powers_below", power=size)
+    return say("gap_times", factor=10**size) if log_ratio > 0 else say("gap_fraction", factor=10**size)
 
 
-def common_error_warnings(prior: Prior, network: Network) -> list[str]:
+def common_error_warnings(prior: Prior, network: Network) -> list[Message]:
     """Say so when most records of a measure miss the trend by one large factor, rejected ones included."""
     warnings = []
-    for measure in MEASURES:
-        recorded = np.array([verdict.screened.get(measure, np.nan) for verdict in network.verdicts])
+    for name, measure in MEASURES.items():
+        recorded = np.array([verdict.screened.get(name, np.nan) for verdict in network.verdicts])
         if not (held := np.isfinite(recorded)).any():
             continue
-        excess = MEASURES[measure].to_level(recorded[held]) - prior.trend.surface(
-            measure, network.places[held]
-        )
-        if abs(typical := float(np.median(excess)) / per_log_pgv(measure)) > _SUSPECT_BIAS:
+        excess = measure.to_level(recorded[held]) - prior.trend.surface(name, network.places[held])
+        if abs(typical := float(np.median(excess)) / measure.per_log_pgv) > _SUSPECT_BIAS:
             warnings.append(
-                f"The stations' {measure} is typically {_finding(measure, typical)} what is expected. "
-                f"Check the units ({MEASURES[measure].unit}) and the magnitude."
+                say("units_look_wrong", measure=name, gap=_gap(measure, typical), unit=measure.unit)
             )
     return warnings

@@ -1,4 +1,4 @@
-"""What the adaptive method expects of residuals before it has seen any, in units of `scale`."""
+"""What the adaptive method expects of residuals before it has seen any, in units of the measure's scatter."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,6 @@ from yuremap.model.arrays import Floats, log10
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.unknown_rupture import UnknownRupture
-from yuremap.shaking.relations import per_log_pgv
 from yuremap.shaking.trend import Trend
 
 # The first term stands in for a nugget, so that the map still returns what a station recorded.
@@ -19,11 +18,6 @@ STATION_NOISE = 0.001
 CORRECTIONS = ("bias", "log_distance", "distance", "log_avs30")
 PER_KM = math.sqrt(0.5) / 100
 _LEAST_REACH_KM = 200.0
-
-
-def scale(measure: str) -> float:
-    """The usual scatter of a measure about its trend."""
-    return MEASURES[measure].scatter
 
 
 def corrections(distance: Floats, log_avs30: Floats) -> list[Floats]:
@@ -44,6 +38,6 @@ class Prior:
         """The event's bias, its corrections to the distance and soil slopes, and its unknown fault."""
         features = corrections(np.minimum(places.distance, self.reach_km), places.log_avs30)
         if isinstance(rupture := self.trend.source.rupture, UnknownRupture):
-            size = per_log_pgv(measure) / scale(measure)
+            size = MEASURES[measure].scatters_per_log_pgv
             features += [size * pattern for pattern in rupture.spread(places.x, places.y)]
         return np.array(features)

@@ -13,9 +13,10 @@ from yuremap.kriging.likelihood import fit_covariance
 from yuremap.kriging.solve import Kriging
 from yuremap.kriging.system import SharedError, System
 from yuremap.model.arrays import Floats
+from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.places import Places
 from yuremap.shaking.adaptive.prior import COVARIANCE, Prior
-from yuremap.shaking.learning.history import History
+from yuremap.shaking.history import History
 
 # What is left for the event's own field, once the terms have their share.
 _EVENT_COVARIANCE = Exponentials((0.12, 0.2, 0.35), COVARIANCE.ranges)
@@ -75,5 +76,5 @@ class Terms:
 
 
 def _strength(prior: Prior, places: Places) -> Floats:
-    strength: Floats = (prior.trend.surface("intensity", places) - _WEAK) / (_STRONG - _WEAK)
+    strength: Floats = (prior.trend.surface(INTENSITY.name, places) - _WEAK) / (_STRONG - _WEAK)
     return strength.clip(0, 1)

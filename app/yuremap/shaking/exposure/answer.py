@@ -74,7 +74,7 @@ class Answer:
             self.avs30_sources[index] = sources[origin]
             if note := ground_note(origin, moved_km):
                 self.notes[index] = note
-        beyond = shaking.distance_warnings(found.distance_km, "Some sites are")
+        beyond = shaking.distance_warnings(found.distance_km, "site")
         self.warnings += summary(shaking, origins, "site", beyond)["warnings"]
 
     def add_shapes(self, cells: FinishedMap, census: Census | None) -> None:

@@ -7,16 +7,16 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from yuremap.gmpe import DEFAULT_EQUATION
+from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats, Integers, Mask
 from yuremap.model.errors import InputError
 from yuremap.model.grid import UNCOVERED, WATER, Grids
 from yuremap.model.request import Request
 from yuremap.model.source import Source, resolve_source
 from yuremap.model.terms import KnownStation, PastEvent
-from yuremap.model.text import counted, listing
-from yuremap.shaking.learning.matching import Matcher
+from yuremap.shaking.matching import Matcher
 from yuremap.shaking.network import Locator, Network, build_network
-from yuremap.shaking.screening import Verdict, screen
+from yuremap.shaking.screening import Verdict, screen, with_reasons
 from yuremap.shaking.trend import Trend
 
 # With fewer, an event's own bias and slopes cannot be told from its stations' terms.
@@ -47,24 +47,26 @@ class Archive:
     synthetic: bool
 
 
-def build_archive(requests: Iterable[Request], grids: Grids, warnings: list[str]) -> Archive:
+def build_archive(requests: Iterable[Request], grids: Grids, warnings: list[Message]) -> Archive:
     """Read the events in the order given, which should be oldest first. One bad event stops nothing."""
     events, magnitudes, catalogue, synthetic = list[PastEvent](), [], _Catalogue(), False
     columns: dict[str, list[list[np.ndarray]]] = defaultdict(list)
     skipped, rejected, inferred = [], list[Verdict](), 0
     for number, request in enumerate(requests, start=1):
-        event = request.event
+        event, name = request.event, request.event.id or str(number)
         try:
             source = resolve_source(event, [])
             verdicts = screen(request.stations, source.frame, [])
         except InputError as error:
-            skipped.append(f"{event.id or number} ({error})")
+            skipped.append(say("past_event_refused", id=name, error=str(error)))
             continue
-        rejected += [verdict for verdict in verdicts if verdict.reason]
+        rejected += [verdict for verdict in verdicts if verdict.reasons]
         recorded = [verdict for verdict in verdicts if verdict.used and not verdict.sigma]
         if event.drill or len(recorded) < _LEAST_STATIONS:
             skipped.append(
-                f"{event.id or number} ({'a drill' if event.drill else f'under {_LEAST_STATIONS} stations'})"
+                say("past_event_a_drill", id=name)
+                if event.drill
+                else say("past_event_has_few_stations", id=name, least=_LEAST_STATIONS)
             )
             continue
         network = build_network(recorded, Locator(source, None), grids, request.options.default_avs30, [])
@@ -77,12 +79,11 @@ def build_archive(requests: Iterable[Request], grids: Grids, warnings: list[str]
         synthetic |= event.synthetic
         inferred += event.type is None
     if skipped:
-        warnings.append(f"Left out {counted(len(skipped), 'event')}: {listing(skipped)}.")
+        warnings.append(say("past_events_not_learned", count=len(skipped), events=first_few(skipped)))
     if rejected:
-        reasons = listing([f"{verdict.id} ({verdict.reason})" for verdict in rejected], 3)
-        warnings.append(f"Rejected values in {counted(len(rejected), 'record')}: {reasons}.")
+        warnings.append(say("past_values_rejected", count=len(rejected), stations=with_reasons(rejected)))
     if inferred:
-        warnings.append(f"The type of {counted(inferred, 'event')} was inferred from depth and magnitude.")
+        warnings.append(say("past_event_types_inferred", count=inferred))
     records = {
         name: Records(*map(np.concatenate, zip(*parts, strict=True))) for name, parts in columns.items()
     }
@@ -125,17 +126,13 @@ class _Catalogue:
         self._latest.update(zip(ids, known.tolist(), strict=True))
         return known
 
-    def stations(self, warnings: list[str]) -> list[KnownStation]:
+    def stations(self, warnings: list[Message]) -> list[KnownStation]:
         stations = [
             station.model_copy(update={"moved": station.id is not None and self._latest[station.id] != index})
             for index, station in enumerate(self._stations)
         ]
         if moved := list(Counter(str(station.id) for station in stations if station.moved)):
-            warnings.append(
-                f"Started afresh after a move: {counted(len(moved), 'station')}, {listing(moved)}."
-            )
+            warnings.append(say("moved_stations_start_afresh", count=len(moved), ids=first_few(moved)))
         if assumed := sum(station.avs30_assumed for station in stations):
-            warnings.append(
-                f"No AVS30 is known at {counted(assumed, 'station')}, so their terms include the soil."
-            )
+            warnings.append(say("terms_include_soil", count=assumed))
         return stations

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.grid import Grids
 from yuremap.model.measures import MEASURES
 from yuremap.model.request import Request
 from yuremap.model.terms import TermSet
-from yuremap.model.text import counted, quoted
+from yuremap.model.text import quoted
 from yuremap.shaking.learning.archive import Archive, build_archive
 from yuremap.shaking.learning.regression import (
     LEAST_EVENTS,
@@ -20,19 +21,19 @@ from yuremap.shaking.learning.station_terms import separate, summarise
 
 
 def learn(
-    requests: Iterable[Request], grids: Grids, reference: str | None, warnings: list[str]
+    requests: Iterable[Request], grids: Grids, reference: str | None, warnings: list[Message]
 ) -> tuple[TermSet, dict[str, RegressionFit]]:
     """The set, not yet named, and each measure's regression. `reference` is a station's id."""
     archive = build_archive(requests, grids, warnings)
     if not archive.events:
-        raise InputError(Problem("events", " ".join(["none can be learned from.", *warnings])))
+        raise InputError(Problem("events", " ".join(["none can be learned from.", *map(str, warnings)])))
     chosen = None if reference is None else _find_station(reference, archive)
     measures, fits = {}, {}
     for name, records in archive.records.items():
         separation = separate(name, archive)
         kept = separation.kept
-        if not kept.all():
-            warnings.append(f"Left out as gross errors: {counted(int((~kept).sum()), f'{name} record')}.")
+        if gross := int((~kept).sum()):
+            warnings.append(say("past_gross_errors", count=gross, measure=name))
         if not kept.any():
             continue
         measures[name] = summarise(name, archive, separation)
@@ -45,18 +46,17 @@ def learn(
         )
         if (fit := regress(name, archive, separation, index)) is None:
             warnings.append(
-                f"No {name} equation: it takes {LEAST_EVENTS} events, {LEAST_MAGNITUDE_SPAN} apart "
-                "in magnitude, that shared stations link to the reference station."
+                say("no_equation_learned", measure=name, events=LEAST_EVENTS, span=LEAST_MAGNITUDE_SPAN)
             )
             continue
         if fit.regression.k > 0:
-            warnings.append(
-                f"The {name} equation has a positive k, so far shaking does not fade as it should."
-            )
+            warnings.append(say("learned_equation_does_not_fade", measure=name))
         fits[name] = fit
         measures[name] = measures[name].model_copy(update={"regression": fit.regression})
     if not measures:
-        raise InputError(Problem("observations", " ".join(["none can be learned from.", *warnings])))
+        raise InputError(
+            Problem("observations", " ".join(["none can be learned from.", *map(str, warnings)]))
+        )
     return TermSet(
         synthetic=archive.synthetic, events=archive.events, stations=archive.stations, measures=measures
     ), fits

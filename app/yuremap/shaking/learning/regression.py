@@ -15,8 +15,9 @@ from yuremap.gmpe.equation import BASE_INTENSITY_AT_UNIT_PGV, BASE_INTENSITY_PER
 from yuremap.ground.amplification import weak_amplification
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.terms import Regression
+from yuremap.shaking.history import station_means
 from yuremap.shaking.learning.archive import Archive, Records
-from yuremap.shaking.learning.station_terms import Separation, station_means
+from yuremap.shaking.learning.station_terms import Separation
 
 LEAST_EVENTS = 3
 LEAST_MAGNITUDE_SPAN = 0.5

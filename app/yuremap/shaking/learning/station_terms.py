@@ -12,17 +12,20 @@ from yuremap.kriging.likelihood import fit_covariance
 from yuremap.kriging.system import System
 from yuremap.model.arrays import Floats, Integers, Mask
 from yuremap.model.frame import Frame
+from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.terms import MeasureTerms
-from yuremap.shaking.adaptive.prior import COVARIANCE, corrections, scale
+from yuremap.shaking.adaptive.prior import COVARIANCE, corrections
+from yuremap.shaking.history import station_means
 from yuremap.shaking.learning.archive import Archive, Records
-from yuremap.shaking.learning.matching import earth_centred
+from yuremap.shaking.matching import earth_centred
 
 _ROUNDS = 12
-# Archives omit intensities that round to less than 0.5.
+# JMA's archives omit intensities that round to less than 0.5.
 _CUT = 0.45
 _NEIGHBOURS = 8
 _NEIGHBOUR_RANGE_KM = 20.0
-# In units of the measure's scale. A record this far from its station's habit is a gross error.
+# In units of the measure's scatter. A record this far from its station's habit is a gross error.
 _GROSS = 4.0
 _MOST_FITTED = 1000
 
@@ -37,16 +40,10 @@ class Separation:
     sigma: float
 
 
-def station_means(stations: Integers, residuals: Floats, size: int) -> tuple[Floats, Floats]:
-    """Each station's mean residual, 0 if it has none, and its count."""
-    counts = np.bincount(stations, minlength=size).astype(float)
-    return np.bincount(stations, residuals, size) / np.maximum(counts, 1), counts
-
-
 def separate(measure: str, archive: Archive, allow_for_cut: bool = True) -> Separation:
     """Fit the events and the stations in turn, until each is free of the other."""
-    records, size, unit = archive.records[measure], len(archive.stations), scale(measure)
-    is_cut = allow_for_cut and measure == "intensity" and records.level.min() >= _CUT
+    records, size, unit = archive.records[measure], len(archive.stations), MEASURES[measure].scatter
+    is_cut = allow_for_cut and measure == INTENSITY.name and records.level.min() >= _CUT
     features = np.array(corrections(records.distance, records.log_avs30))
     nearby = _neighbour_means(records, archive)
     terms, sigma = np.zeros(size), 0.7 * unit
@@ -110,8 +107,9 @@ def summarise(measure: str, archive: Archive, separation: Separation) -> Measure
     records, residuals = archive.records[measure][separation.kept], separation.residuals[separation.kept]
     means, counts = station_means(records.station, residuals, len(archive.stations))
     noise = separation.sigma**2 / np.maximum(counts, 1)
-    covariance = _fit_term_covariance(archive, means / scale(measure), noise / scale(measure) ** 2, counts)
-    sills = tuple(sill * scale(measure) ** 2 for sill in covariance.sills)
+    unit = MEASURES[measure].scatter
+    covariance = _fit_term_covariance(archive, means / unit, noise / unit**2, counts)
+    sills = tuple(sill * unit**2 for sill in covariance.sills)
     shrinkage = sum(sills) / (sum(sills) + noise)
 
     def by_station(values: Floats) -> list[float | None]:

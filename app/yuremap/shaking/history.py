@@ -1,6 +1,6 @@
 """A set of station terms, laid out around one event."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,19 +9,18 @@ from yuremap.ground.amplification import PGV_AMPLIFICATIONS
 from yuremap.ground.soil import Soil
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.system import System
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.event import Event
 from yuremap.model.grid import UNCOVERED, WATER
+from yuremap.model.measures import MEASURES
 from yuremap.model.places import AVS30_RANGE, Places
 from yuremap.model.request import Request
 from yuremap.model.source import Source
 from yuremap.model.terms import MeasureTerms, PastEvent, TermSet
-from yuremap.model.text import counted
-from yuremap.shaking.adaptive.prior import scale
-from yuremap.shaking.learning.matching import Matcher
-from yuremap.shaking.learning.station_terms import station_means
+from yuremap.shaking.matching import Matcher
 from yuremap.shaking.network import Locator, Network
-from yuremap.shaking.relations import conversion_error, per_log_pgv
+from yuremap.shaking.relations import conversion_error
 from yuremap.shaking.screening import Verdict
 
 # Each known station costs as much to solve for as one that reports.
@@ -40,7 +39,7 @@ class History:
     lon: Floats
     lat: Floats
     places: Places
-    # Reporting stations by the id() of their verdict, as rows here.
+    # Reporting stations by the index of their verdict, as rows here.
     rows: Mapping[int, int]
     silent: Integers
     own_events: list[int]
@@ -51,10 +50,10 @@ class History:
         return min(self.terms.measures, key=lambda name: conversion_error(measure, name))
 
     def system(self, measure: str) -> tuple[System, Integers]:
-        """The terms as observations, in units of the measure's scale, and their rows here."""
+        """The terms as observations, in units of the measure's scatter, and their rows here."""
         donor = self.donor(measure)
-        learned, per_log = self.terms.measures[donor], per_log_pgv(measure) / scale(measure)
-        factor = per_log / per_log_pgv(donor)
+        learned, per_log = self.terms.measures[donor], MEASURES[measure].scatters_per_log_pgv
+        factor = per_log / MEASURES[donor].per_log_pgv
         means, counts = (column[self.known] for column in self._means(learned))
         rows = np.flatnonzero(counts)
         # About half of a conversion's variance is the station's own, and so lasts from event to event.
@@ -71,13 +70,19 @@ class History:
         return station_means(stations[others], residuals[others], len(self.terms.stations))
 
 
+def station_means(stations: Integers, residuals: Floats, size: int) -> tuple[Floats, Floats]:
+    """Each station's mean residual, 0 if it has none, and its count."""
+    counts = np.bincount(stations, minlength=size).astype(float)
+    return np.bincount(stations, residuals, size) / np.maximum(counts, 1), counts
+
+
 def lay_out(
     terms: TermSet,
     request: Request,
-    verdicts: list[Verdict],
+    verdicts: Sequence[Verdict],
     network: Network,
     locate: Locator,
-    warnings: list[str],
+    warnings: list[Message],
 ) -> History:
     source, stations = locate.source, terms.stations
     lon, lat, learned_on = np.array([(s.lon, s.lat, s.avs30) for s in stations]).T
@@ -99,7 +104,7 @@ def lay_out(
     known = nearest[everywhere.distance[nearest] <= _REACH_KM]
     row_of = {int(index): row for row, index in enumerate(known)}
     rows = {
-        id(v): row_of[index]
+        v.index: row_of[index]
         for v, index in zip(network.verdicts, matched.tolist(), strict=True)
         if index in row_of
     }
@@ -135,13 +140,12 @@ def _is_same(past: PastEvent, event: Event, source: Source) -> bool:
     return apart_km < 15 and abs(past.mw - source.mw) < 0.45
 
 
-def _explain(terms: TermSet, own_events: int, near: int, unknown: int, warnings: list[str]) -> None:
+def _explain(terms: TermSet, own_events: int, near: int, unknown: int, warnings: list[Message]) -> None:
     if terms.synthetic:
-        warnings.append(f"The station terms {terms.label} were learned from SYNTHETIC records.")
+        warnings.append(say("terms_synthetic", terms=terms.label))
     if own_events:
-        likeness = counted(own_events, "past event")
-        warnings.append(f"Left out of the terms {terms.label}: {likeness} that may be this very one.")
+        warnings.append(say("terms_leave_out_own_event", terms=terms.label, count=own_events))
     if not near:
-        warnings.append(f"The station terms {terms.label} have no station within {_REACH_KM:g} km.")
+        warnings.append(say("terms_have_no_station_near", terms=terms.label, km=_REACH_KM))
     elif unknown:
-        warnings.append(f"The station terms {terms.label} do not cover {counted(unknown, 'station')}.")
+        warnings.append(say("terms_do_not_cover_stations", terms=terms.label, count=unknown))
