@@ -44,7 +44,8 @@ def make_map(*inputs: _Input, grids_dir: _Location | None = None, **options: Any
     request, settings = _prepare(inputs, grids_dir, options)
     if request.options.crs is not None:
         notes = (*request.notes, "The crs option applies to GeoTIFFs only. This map is in degrees.")
-        request = request.model_copy(update={"notes": notes})
+        in_degrees = request.options.model_copy(update={"crs": None})
+        request = request.model_copy(update={"notes": notes, "options": in_degrees})
     with workflow.open_map(request, settings) as shaking_map:
         return to_dataset(shaking_map)
 

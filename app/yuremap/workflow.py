@@ -1,41 +1,76 @@
 """The few functions that the routes, the command line and the library all call."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
+from yuremap.gmpe.equation import Equation, declared_distances, gridded_values
 from yuremap.grids.basin import open_basin
 from yuremap.grids.folder import open_grids
 from yuremap.messages import Message, say
-from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.model.errors import GridError, InputError, LimitError, Problem
+from yuremap.model.lattice import Lattice
 from yuremap.model.request import Options, Request
 from yuremap.model.terms import TermSet
 from yuremap.model.text import quoted
 from yuremap.products.geotiff import write_geotiff
+from yuremap.products.reprojection import check_crs
 from yuremap.settings import Settings
 from yuremap.shaking.extent import requested_lattice
-from yuremap.shaking.fitted import Resources, Shaking, fit_shaking
+from yuremap.shaking.fitted import Resources, Screened, Shaking, fit_shaking, screen_request
 from yuremap.shaking.mapping import Progress, ShakingMap
+from yuremap.shaking.network import SiteData
 from yuremap.shaking.report import Json
 from yuremap.shaking.sites import estimates
+from yuremap.shaking.trend import equations_for
 from yuremap.shaking.validation import Trial, cross_validate
 from yuremap.term_sets import NO_TERMS, TermSets
 
 # The limits on cells and stations allow for this many measures. More of them leave less room.
 _MEASURES_AT_THE_LIMIT = 4
+# What opens the grids of each site value that an equation can declare.
+_SITE_GRIDS = {"d1400": open_basin}
 
 
-@contextmanager
-def _open_fitter(request: Request, settings: Settings) -> Iterator[Callable[[Request], Shaking]]:
-    """A function that fits the request, or variants of it, while the files that it names are open."""
+@dataclass(frozen=True)
+class _Checked:
+    """A request that has passed every check, with what its options name. Only this can be fitted."""
+
+    screened: Screened
+    equation: Equation
+    terms: TermSet | None
+    warnings: tuple[Message, ...]
+
+
+def _check(request: Request, settings: Settings) -> _Checked:
     settings.check_counts(len(request.stations), len(request.sites))
     _check_measures(request, settings.max_stations)
-    notes: list[Message] = []
-    sets, folder = TermSets(settings.data_dir), settings.grids_dir
-    equation, terms = sets.equation(request.options.gmpe), _station_terms(request.options, settings, notes)
-    with open_grids(folder, request.options.grid, notes) as grids, open_basin(folder) as basin:
-        resources = Resources(grids, basin, equation, terms)
-        yield lambda asked: fit_shaking(asked.model_copy(update={"notes": (*asked.notes, *notes)}), resources)
+    options, warnings = request.options, list[Message]()
+    equation = TermSets(settings.data_dir).equation(options.gmpe)
+    terms = _station_terms(options, settings, warnings)
+    if options.grid is not None:
+        # A wrong name is the sender's to mend. A damaged file is not, and is met when the map is made.
+        with suppress(GridError), open_grids(settings.grids_dir, options.grid, []):
+            pass
+    return _Checked(screen_request(request), equation, terms, tuple(warnings))
+
+
+def _check_map(request: Request, settings: Settings) -> tuple[_Checked, Lattice | None]:
+    lattice = requested_lattice(request, _max_cells(request, settings))
+    checked = _check(request, settings)
+    check_crs(request.options.crs, request.event)
+    return checked, lattice
+
+
+def check_map(request: Request, settings: Settings) -> None:
+    """Raise whatever InputError making the map would. It is quick, and is that work's own first step."""
+    _check_map(request, settings)
+
+
+def _max_cells(request: Request, settings: Settings) -> int:
+    measures = max(len(request.options.measures), _MEASURES_AT_THE_LIMIT)
+    return settings.max_cells * _MEASURES_AT_THE_LIMIT // measures
 
 
 def _check_measures(request: Request, max_stations: int) -> None:
@@ -64,22 +99,29 @@ def _station_terms(options: Options, settings: Settings, warnings: list[Message]
 
 
 @contextmanager
+def _open_resources(checked: _Checked, settings: Settings) -> Iterator[Resources]:
+    folder, screened, warnings = settings.grids_dir, checked.screened, list(checked.warnings)
+    equations = equations_for(checked.equation, screened.measures)
+    with open_grids(folder, screened.request.options.grid, warnings) as grids, ExitStack() as stack:
+        others = {name: stack.enter_context(_SITE_GRIDS[name](folder)) for name in gridded_values(equations)}
+        site_data = SiteData(grids, declared_distances(equations), others)
+        yield Resources(site_data, checked.equation, checked.terms, tuple(warnings))
+
+
+@contextmanager
 def open_shaking(request: Request, settings: Settings) -> Iterator[Shaking]:
     """The fitted event, with its site grids open."""
-    with _open_fitter(request, settings) as fit:
-        yield fit(request)
+    checked = _check(request, settings)
+    with _open_resources(checked, settings) as resources:
+        yield fit_shaking(checked.screened, resources)
 
 
 @contextmanager
 def open_map(request: Request, settings: Settings, progress: Progress | None = None) -> Iterator[ShakingMap]:
-    max_cells = (
-        settings.max_cells
-        * _MEASURES_AT_THE_LIMIT
-        // max(len(request.options.measures), _MEASURES_AT_THE_LIMIT)
-    )
-    lattice = requested_lattice(request, max_cells)
-    with open_shaking(request, settings) as shaking:
-        yield ShakingMap(shaking, lattice, max_cells, progress)
+    checked, lattice = _check_map(request, settings)
+    with _open_resources(checked, settings) as resources:
+        shaking = fit_shaking(checked.screened, resources)
+        yield ShakingMap(shaking, lattice, _max_cells(request, settings), progress)
 
 
 def write_map(request: Request, path: Path, settings: Settings, progress: Progress | None = None) -> Json:
@@ -94,5 +136,5 @@ def estimate(request: Request, settings: Settings) -> Json:
 
 
 def validate(request: Request, settings: Settings) -> tuple[list[Trial], list[Message]]:
-    with _open_fitter(request, settings) as fit:
-        return cross_validate(request, fit)
+    with _open_resources(_check(request, settings), settings) as resources:
+        return cross_validate(request, lambda variant: fit_shaking(screen_request(variant), resources))

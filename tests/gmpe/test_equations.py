@@ -24,7 +24,7 @@ def source(**event):
 
 def places(distance, avs30=350.0, d1400=300.0):
     distance, avs30, d1400 = np.broadcast_arrays(np.atleast_1d(distance).astype(float), avs30, d1400)
-    return Places(0 * distance, 0 * distance, distance, avs30, d1400)
+    return Places(0 * distance, 0 * distance, distance, avs30, {"d1400": d1400})
 
 
 def table_by_event(path):

@@ -1,56 +1,74 @@
 """What every attenuation equation declares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from yuremap.gmpe.needs import COMPONENTS, SITE_VALUES, SOURCE_VALUES
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
+from yuremap.model.event import Event
+from yuremap.model.grid import ValueGrids
 from yuremap.model.measures import MEASURES
+from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
 from yuremap.model.source import Source
-
-# Sawada et al. (2008), eq. 2.20, on the base layer.
-BASE_INTENSITY_PER_LOG_PGV = 2.01
-BASE_INTENSITY_AT_UNIT_PGV = 2.30
 
 
 @dataclass(frozen=True)
 class Equation:
-    """An equation. `level` gives log10 of a measure, or the intensity.
+    """An equation. `level` gives a measure's level, for its own `component`.
 
-    It is for the base layer unless the equation `has_soil_term`. The ranges are those of its data.
+    It is for the base layer unless `avs30` is among its site values. The ranges are those of its data.
     """
 
     name: str
     citation: str
     measures: tuple[str, ...]
     level: Callable[[str, Source, Places], Floats]
+    # What it needs, by the names in `needs.py`.
+    distances: tuple[str, ...]
+    source_values: tuple[str, ...]
+    site_values: tuple[str, ...]
+    component: str
     magnitude_range: tuple[float, float]
     max_depth_km: float
     max_distance_km: float
-    magnitude_type: str = "mw"
-    has_soil_term: bool = False
-    needs_d1400: bool = False
     # Anything else that a map of this source must say.
     remarks: Callable[[Source], list[Message]] = lambda source: []
 
     @property
+    def magnitude_type(self) -> str:
+        return "mj" if "mj" in self.source_values else "mw"
+
+    @property
+    def has_soil_term(self) -> bool:
+        return "avs30" in self.site_values
+
+    @property
     def gives(self) -> tuple[str, ...]:
         """Its own measures, and those that follow from its PGV."""
-        from_pgv = ("si", "intensity") if "pgv" in self.measures else ()
-        return tuple(dict.fromkeys(self.measures + from_pgv))
+        from_pgv = [name for name, measure in MEASURES.items() if measure.pgv_relation]
+        return tuple(dict.fromkeys([*self.measures, *(from_pgv if PGV.name in self.measures else ())]))
 
     def predict(self, measure: str, source: Source, places: Places) -> Floats:
+        """The level of the larger horizontal, which is what stations report and maps show."""
         if measure in self.measures:
-            return self.level(measure, source, places)
-        log_pgv = self.level("pgv", source, places)
-        relation = MEASURES[measure].pgv_relation
+            return self.level(measure, source, places) + COMPONENTS[self.component](MEASURES[measure])
+        log_pgv, relation = self.predict(PGV.name, source, places), MEASURES[measure].pgv_relation
         assert relation is not None
-        if self.has_soil_term or relation.on_base is None:
-            return relation.from_log_pgv(log_pgv)
-        return relation.on_base[0] + relation.on_base[1] * log_pgv
+        return relation.from_log_pgv(log_pgv) if self.has_soil_term else relation.base_from_log_pgv(log_pgv)
 
-    def warnings(self, source: Source) -> list[Message]:
+    def warnings(self, event: Event, source: Source, site_grids: Mapping[str, ValueGrids]) -> list[Message]:
+        """Where the event is beyond its data, and what it needs and had to assume."""
+        assumed = [
+            explain(self.name, source)
+            for name in self.source_values
+            if (explain := SOURCE_VALUES[name]) and getattr(event, name) is None
+        ]
+        assumed += [SITE_VALUES[name](self.name, site_grids[name].names) for name in gridded_values([self])]
+        return [*self._range_warnings(source), *self.remarks(source), *filter(None, assumed)]
+
+    def _range_warnings(self, source: Source) -> list[Message]:
         magnitude, (low, high) = getattr(source, self.magnitude_type), self.magnitude_range
         outside = []
         if not low <= magnitude <= high:
@@ -60,5 +78,13 @@ class Equation:
             )
         if source.depth_km > self.max_depth_km:
             outside.append(say("depth_outside_range", depth_km=source.depth_km, limit_km=self.max_depth_km))
-        ranges = [say("event_outside_equation_range", equation=self.name, how=outside)] if outside else []
-        return ranges + self.remarks(source)
+        return [say("event_outside_equation_range", equation=self.name, how=outside)] if outside else []
+
+
+def declared_distances(equations: Iterable[Equation]) -> frozenset[str]:
+    return frozenset(name for equation in equations for name in equation.distances)
+
+
+def gridded_values(equations: Iterable[Equation]) -> list[str]:
+    """The declared site values that have grids of their own."""
+    return sorted({name for equation in equations for name in equation.site_values} - {"avs30"})

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from yuremap.gmpe.equation import BASE_INTENSITY_AT_UNIT_PGV, BASE_INTENSITY_PER_LOG_PGV, Equation
+from yuremap.gmpe.equation import Equation
 from yuremap.gmpe.ikemoto_2008 import Coefficients
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
+from yuremap.model.measures import MEASURES
+from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
 from yuremap.model.source import Source
 from yuremap.model.terms import TermSet
@@ -17,20 +19,16 @@ def learned_equation(terms: TermSet) -> Equation | None:
     fitted = {name: each.regression for name, each in terms.measures.items() if each.regression is not None}
     if not fitted:
         return None
-    if "intensity" in fitted:
-        # Intensity is regressed as the log PGV that it stands for.
-        fitted.setdefault("pgv", fitted["intensity"])
+    if scales := [name for name in fitted if MEASURES[name].pgv_stand_in]:
+        fitted.setdefault(PGV.name, fitted[scales[0]])
 
     def level(measure: str, source: Source, places: Places) -> Floats:
         fit = fitted[measure]
         # Small events say little of c1, so the curve is not followed nearer than any record.
         distance = np.maximum(places.distance, fit.min_distance_km)
         log_a = Coefficients(fit.a, fit.b + fit.to_base, fit.c1, fit.k).log_amplitude(source.mj, distance)
-        return (
-            BASE_INTENSITY_AT_UNIT_PGV + BASE_INTENSITY_PER_LOG_PGV * log_a
-            if measure == "intensity"
-            else log_a
-        )
+        stand_in = MEASURES[measure].pgv_stand_in
+        return stand_in.base_from_log_pgv(log_a) if stand_in else log_a
 
     def remarks(source: Source) -> list[Message]:
         away = source.frame.distance(*np.array([(event.lon, event.lat) for event in terms.events]).T).min()
@@ -45,7 +43,10 @@ def learned_equation(terms: TermSet) -> Equation | None:
         citation=f"Two-stage regression (Ikemoto et al. 2008) on {len(terms.events):,} past events",
         measures=tuple(fitted),
         level=level,
-        magnitude_type="mj",
+        distances=("rupture",),
+        source_values=("mj",),
+        site_values=(),
+        component="larger_horizontal",
         magnitude_range=widest.magnitude_range,
         max_depth_km=widest.max_depth_km,
         max_distance_km=widest.max_distance_km,

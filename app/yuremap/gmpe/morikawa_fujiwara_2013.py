@@ -18,6 +18,7 @@ from yuremap.gmpe.equation import Equation
 from yuremap.gmpe.volcanic_front import front_distance, subducting_plate
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, log10
+from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.places import AVS30_RANGE, Places
 from yuremap.model.source import Source
 
@@ -47,12 +48,11 @@ class Model:
         )
         total -= log10(distance + c["d"] * math.pow(10, 0.5 * magnitude))
         total += c["ps"] * log10(np.clip(places.avs30, AVS30_RANGE[0], c["Vsmax"]) / 350)
-        d1400 = np.array(np.nan) if places.d1400 is None else places.d1400
-        depth = np.maximum(np.nan_to_num(d1400, nan=self.reference_d1400), c["Dlmin"])
+        depth = np.maximum(np.nan_to_num(places.site_value("d1400"), nan=self.reference_d1400), c["Dlmin"])
         total += c["pd"] * log10(depth / self.reference_d1400)
         total += self._plate_terms(c, source, places, front_km)
         # The table's row for intensity predicts half of it.
-        return 2 * total if measure == "intensity" else total
+        return 2 * total if measure == INTENSITY.name else total
 
     @staticmethod
     def _plate_terms(
@@ -75,10 +75,8 @@ class Model:
             return (
                 [] if source.type == "crustal" else [say("no_anomalous_intensity_term", equation=self.name)]
             )
-        remarks = [] if source.plate else [say("plate_inferred", plate=plate)]
-        if plate == "philippine_sea" and "PH" not in self.table["pgv"]:
-            remarks.append(say("no_philippine_sea_terms", equation=self.name))
-        return remarks
+        lacks_terms = plate == "philippine_sea" and "PH" not in self.table["pgv"]
+        return [say("no_philippine_sea_terms", equation=self.name)] if lacks_terms else []
 
     def equation(self, citation: str) -> Equation:
         return Equation(
@@ -86,11 +84,14 @@ class Model:
             citation=citation,
             measures=tuple(self.table),
             level=self.level,
+            distances=("rupture",),
+            source_values=("mw", "depth_km", "type", "plate"),
+            site_values=("avs30", "d1400"),
+            # Its peaks may be the horizontal vector's. That is unconfirmed, so they are taken as they are.
+            component="larger_horizontal",
             magnitude_range=(5.5, 9.1),
             max_depth_km=120,
             max_distance_km=200,
-            has_soil_term=True,
-            needs_d1400=True,
             remarks=self.remarks,
         )
 

@@ -9,6 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from yuremap.model.arrays import Floats, Mask, exp10, log10
+from yuremap.model.measures import MEASURES
+from yuremap.model.measures.measure import PgvRelation
+from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import AVS30_RANGE
 
 
@@ -63,7 +66,7 @@ class Saturating:
         return base, share >= 1
 
 
-class Intensity:
+class JmaIntensity:
     """A constant gain up to I1, then a straight line to the limit IL at I2."""
 
     @staticmethod
@@ -83,21 +86,46 @@ class Intensity:
         return np.where(linear <= first, linear, first + (linear - first) / slope), surface >= limit
 
 
+@dataclass(frozen=True)
+class ThroughPgv:
+    """For a measure with no published amplification: that of the PGV that it stands for."""
+
+    relation: PgvRelation
+    pgv: Linear
+
+    def to_surface(self, base: Floats, v: Floats) -> Floats:
+        return self.relation.from_log_pgv(self.pgv.to_surface(self.relation.base_to_log_pgv(base), v))
+
+    def to_base(self, surface: Floats, v: Floats) -> tuple[Floats, Mask]:
+        log_pgv, saturated = self.pgv.to_base(self.relation.to_log_pgv(surface), v)
+        return self.relation.base_from_log_pgv(log_pgv), saturated
+
+
 # J-SHIS uses Fujimoto and Midorikawa (2006).
 PGV_AMPLIFICATIONS = {"midorikawa_1994": Linear(1.83, -0.66), "jshis": Linear(2.367, -0.852)}
+# Sawada's own, by measure.
 _NONLINEAR: dict[str, Amplification] = {
     "pga": Saturating(weak=Linear(2.024, -0.75), limit=Linear(0.778, 1.0)),
     "si": Saturating(weak=Linear(1.889, -0.7), limit=Linear(0.48, 0.8)),
-    "intensity": Intensity(),
+    "intensity": JmaIntensity(),
 }
 
 
-def amplification_of(measure: str, pgv_form: str = "midorikawa_1994") -> Amplification:
-    return PGV_AMPLIFICATIONS[pgv_form] if measure == "pgv" else _NONLINEAR[measure]
+def amplification_of(measure: str, pgv_form: str = "midorikawa_1994") -> Amplification | None:
+    """None for a measure that only an equation with its own soil term can give."""
+    pgv, relation = PGV_AMPLIFICATIONS[pgv_form], MEASURES[measure].pgv_relation
+    if measure == PGV.name:
+        return pgv
+    return _NONLINEAR.get(measure, ThroughPgv(relation, pgv) if relation else None)
 
 
 def weak_amplification(measure: str, avs30: float) -> float:
-    """What the soil adds to a measure's level in weak shaking."""
-    return (
-        float(amplification_of(measure).to_surface(np.array(-2.0), log10(np.clip(avs30, *AVS30_RANGE)))) + 2
+    """What the soil adds in weak shaking to log10 of the measure, or of the PGV that it stands for."""
+    amplification, stand_in = amplification_of(measure), MEASURES[measure].pgv_stand_in
+    assert amplification is not None
+    weak, v = np.array(-1.0), log10(np.clip(avs30, *AVS30_RANGE))
+    if stand_in is None:
+        return float(amplification.to_surface(weak, v) - weak)
+    return float(
+        stand_in.base_to_log_pgv(amplification.to_surface(stand_in.base_from_log_pgv(weak), v)) - weak
     )

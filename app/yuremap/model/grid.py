@@ -33,3 +33,12 @@ class Grids(Protocol):
 
         `lon` and `lat` broadcast. A row of longitudes with a column of latitudes is the fast case.
         """
+
+
+class ValueGrids(Protocol):
+    """The grids of a site value other than AVS30, such as D1400."""
+
+    names: list[str]
+
+    def sample(self, lon: Floats, lat: Floats) -> Floats:
+        """The value at each point, NaN if none."""

@@ -1,6 +1,7 @@
 """Stations, sites and cells, as the equations see them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,19 +13,27 @@ AVS30_RANGE = (100.0, 1500.0)
 
 @dataclass(frozen=True)
 class Places:
-    """Arrays of one shape: km east and north of the epicentre, km to the fault, AVS30, and D1400 in m."""
+    """Arrays of one shape: km east and north of the epicentre, km to the fault, and AVS30."""
 
     x: Floats
     y: Floats
     distance: Floats
     avs30: Floats
-    d1400: Floats | None = None
+    # By name, the other distances and site values that an equation declared.
+    declared: Mapping[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def log_avs30(self) -> Floats:
         """V of the amplification equations: log10 of AVS30, held to their range."""
         return log10(np.clip(self.avs30, *AVS30_RANGE))
 
+    def site_value(self, name: str) -> Floats:
+        """A declared site value, NaN where no grid has it."""
+        return self.declared.get(name, np.array(np.nan))
+
+    def on(self, avs30: Floats) -> "Places":
+        return replace(self, avs30=avs30)
+
     def __getitem__(self, which: Integers | Mask | slice) -> "Places":
-        d1400 = None if self.d1400 is None else self.d1400[which]
-        return Places(self.x[which], self.y[which], self.distance[which], self.avs30[which], d1400)
+        declared = {name: values[which] for name, values in self.declared.items()}
+        return Places(self.x[which], self.y[which], self.distance[which], self.avs30[which], declared)

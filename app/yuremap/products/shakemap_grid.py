@@ -81,7 +81,7 @@ def write_grid_xml(shaking: Shaking, mapped: Lattice, issue: Issue, path: Path) 
     choices = [Lattice.covering(mapped.bounds, m) for m in CELLS_PER_DEGREE if m >= mapped.resolution_m]
     lattice = next((choice for choice in choices if choice.cells <= _MOST_NODES), choices[-1])
     soil = replace(shaking.network.soil, grids=_NoSea(shaking.network.soil.grids))
-    dry = replace(shaking, network=replace(shaking.network, soil=soil))
+    dry = replace(shaking, network=replace(shaking.network, locate=replace(shaking.locate, soil=soil)))
     columns = {name: column for name, column in _COLUMNS.items() if column[0] in shaking.bands}
     bands = [list(shaking.bands).index(measure) for measure, _, _ in columns.values()]
     values = np.empty((len(bands), lattice.height, lattice.width), dtype=np.float32)

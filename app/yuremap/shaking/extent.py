@@ -9,7 +9,7 @@ from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.frame import KM_PER_DEGREE, Frame
 from yuremap.model.lattice import Lattice
 from yuremap.model.measures import MEASURES
-from yuremap.model.places import Places
+from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.request import Bounds, Request
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.screening import REACH_KM, looks_swapped
@@ -17,6 +17,8 @@ from yuremap.shaking.screening import REACH_KM, looks_swapped
 # The default map holds intensity 4 on ordinary ground, and every station estimated at 5- or more.
 _MATTERS = 3.5
 _STRONG = 4.5
+_ORDINARY_AVS30 = 400.0
+_INTENSITY_PER_LOG_PGV = 2.0
 _MARGINS_KM = np.arange(30.0, 301.0, 5.0)
 _STATION_MARGIN_KM = 15.0
 # It also holds this many stations, or an offshore earthquake would give a map of the open sea.
@@ -52,9 +54,8 @@ def requested_lattice(request: Request, max_cells: int) -> Lattice | None:
 def default_lattice(shaking: Shaking, max_cells: int, warnings: list[Message]) -> Lattice:
     """A lattice over the fault and the shaking that matters, cut down to the limit if it must be."""
     trend, resolution_m = shaking.trend, shaking.request.options.resolution_m
-    zeros = np.zeros_like(_MARGINS_KM)
-    profile = Places(zeros, zeros, np.hypot(_MARGINS_KM, trend.source.depth_km), zeros + 400)
-    margin = _MARGINS_KM[trend.surface("intensity", profile) >= _MATTERS].max(initial=_MARGINS_KM[0])
+    profile = shaking.locate.profile(np.hypot(_MARGINS_KM, trend.source.depth_km), _ORDINARY_AVS30)
+    margin = _MARGINS_KM[trend.surface(INTENSITY.name, profile) >= _MATTERS].max(initial=_MARGINS_KM[0])
     discs = [(0.0, 0.0, margin)] + [(x, y, margin) for ring in trend.source.rupture.rings for x, y, _ in ring]
     stations = shaking.network.places
     wanted, nearest = _strongly_shaken(shaking), np.argsort(stations.distance)[:_NEAREST]
@@ -76,12 +77,14 @@ def default_lattice(shaking: Shaking, max_cells: int, warnings: list[Message]) -
 def _strongly_shaken(shaking: Shaking) -> np.ndarray:
     """Stations whose record, in whatever measure, is as far above the trend as intensity 5- would be."""
     network, trend = shaking.network, shaking.trend
-    expected = trend.surface("intensity", network.places)
+    expected = trend.surface(INTENSITY.name, network.places)
     strong = np.zeros(len(expected), dtype=bool)
     # One period of a spectrum can be strong where the shaking is not.
     for measure in [name for name in network.measures if not MEASURES[name].is_spectral] or network.measures:
         excess = network.levels(measure) - trend.surface(measure, network.places)
-        strong |= expected + excess * (1 if measure == "intensity" else 2) >= _STRONG
+        if measure != INTENSITY.name:
+            excess *= _INTENSITY_PER_LOG_PGV / MEASURES[measure].per_log_pgv
+        strong |= expected + excess >= _STRONG
     strong &= network.places.distance < 2 * _MARGINS_KM[-1]
     return strong
 

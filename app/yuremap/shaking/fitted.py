@@ -9,8 +9,9 @@ import numpy as np
 from yuremap.gmpe.equation import Equation
 from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
-from yuremap.model.grid import Grids
 from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import INTENSITY
+from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
 from yuremap.model.request import Request
 from yuremap.model.source import Source, resolve_source
@@ -19,10 +20,11 @@ from yuremap.model.unknown_rupture import UnknownRupture
 from yuremap.shaking.adaptive.fit import fit_adaptive
 from yuremap.shaking.field import Field, Pairs, at_points
 from yuremap.shaking.history import History, lay_out
-from yuremap.shaking.network import Basin, Locator, Network, build_network
-from yuremap.shaking.sawada2008 import Sawada2008
+from yuremap.shaking.locator import Locator
+from yuremap.shaking.network import Network, SiteData, build_network
+from yuremap.shaking.sawada2008 import Sawada2008, check_measures
 from yuremap.shaking.screening import Verdict, revised, screen, with_reasons
-from yuremap.shaking.trend import Trend
+from yuremap.shaking.trend import Trend, equations_for
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,16 @@ class Shaking:
 
     request: Request
     trend: Trend
-    locate: Locator
     # Of every station. The network has those that passed the screen.
     verdicts: tuple[Verdict, ...]
     network: Network
     field: Field
     history: History | None
     warnings: tuple[Message, ...]
+
+    @property
+    def locate(self) -> Locator:
+        return self.network.locate
 
     @property
     def bands(self) -> dict[str, str]:
@@ -65,39 +70,62 @@ class Shaking:
 
 
 @dataclass(frozen=True)
-class Resources:
-    """What a fit draws on besides the request."""
+class Screened:
+    """A request that the science accepts. Fitting it refuses nothing more."""
 
-    grids: Grids
-    basin: Basin
+    request: Request
+    source: Source
+    verdicts: tuple[Verdict, ...]
+    warnings: tuple[Message, ...]
+
+    @property
+    def measures(self) -> list[str]:
+        """Those whose trend a fit may need. PGV links the others, and intensity sizes the map."""
+        recorded = (name for verdict in self.verdicts for name in verdict.screened)
+        return list(dict.fromkeys([*self.request.options.measures, *recorded, PGV.name, INTENSITY.name]))
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What a fit draws on besides the request, and what there was to say on opening it."""
+
+    site_data: SiteData
     equation: Equation
     terms: TermSet | None
+    warnings: tuple[Message, ...]
 
 
-def fit_shaking(request: Request, resources: Resources) -> Shaking:
-    options, basin = request.options, resources.basin
+def screen_request(request: Request) -> Screened:
+    """Refuse what cannot be fitted. This reads no file and solves nothing."""
     warnings = _input_warnings(request)
-    source = _source(request, warnings)
-    trend = Trend(source, resources.equation, options.pgv_amplification)
-    warnings += _equation_warnings(trend, request, basin)
-    locate = Locator(source, basin if basin.names else None)
+    source = resolve_source(request.event, warnings)
     verdicts = screen(request.stations, source.frame, warnings)
-    network = build_network(verdicts, locate, resources.grids, options.default_avs30, warnings)
+    if request.options.method == "sawada2008":
+        check_measures(request.options.measures)
+    return Screened(request, source, verdicts, tuple(warnings))
+
+
+def fit_shaking(screened: Screened, resources: Resources) -> Shaking:
+    request, verdicts, options = screened.request, screened.verdicts, screened.request.options
+    warnings = [*screened.warnings, *resources.warnings]
+    source = _allow_for_no_fault(screened.source, request, warnings)
+    trend = Trend(source, resources.equation, options.pgv_amplification)
+    warnings += _equation_warnings(trend, request, resources.site_data)
+    network = build_network(verdicts, source, resources.site_data, options.default_avs30, warnings)
     history = None
     field: Field
     if options.method == "sawada2008":
         field, network = Sawada2008.fit(trend, network, options.measures, warnings)
     else:
         if resources.terms is not None:
-            history = lay_out(resources.terms, request, verdicts, network, locate, warnings)
+            history = lay_out(resources.terms, request, verdicts, network, warnings)
         field, network = fit_adaptive(trend, network, options.measures, warnings, history)
     verdicts = revised(verdicts, network.verdicts)
     warnings = _station_warnings(verdicts) + warnings
-    return Shaking(request, trend, locate, verdicts, network, field, history, tuple(warnings))
+    return Shaking(request, trend, verdicts, network, field, history, tuple(warnings))
 
 
-def _source(request: Request, warnings: list[Message]) -> Source:
-    source = resolve_source(request.event, warnings)
+def _allow_for_no_fault(source: Source, request: Request, warnings: list[Message]) -> Source:
     if request.event.fault:
         return source
     if request.options.method == "sawada2008":
@@ -108,7 +136,7 @@ def _source(request: Request, warnings: list[Message]) -> Source:
     return replace(source, rupture=rupture)
 
 
-def _equation_warnings(trend: Trend, request: Request, basin: Basin) -> list[Message]:
+def _equation_warnings(trend: Trend, request: Request, site_data: SiteData) -> list[Message]:
     chosen, measures, warnings = trend.equation, request.options.measures, []
     if lacking := [name for name in measures if name not in chosen.gives]:
         stand_in = trend.equation_for(lacking[0]).name
@@ -120,16 +148,8 @@ def _equation_warnings(trend: Trend, request: Request, basin: Basin) -> list[Mes
                 stand_in=stand_in,
             )
         )
-    for equation in {equation.name: equation for equation in map(trend.equation_for, measures)}.values():
-        warnings += equation.warnings(trend.source)
-        if equation.needs_d1400:
-            warnings.append(
-                say("d1400_assumed_beyond_grids", equation=equation.name, grids=first_few(basin.names))
-                if basin.names
-                else say("d1400_assumed", equation=equation.name)
-            )
-        if equation.magnitude_type == "mj" and request.event.mj is None:
-            warnings.append(say("mj_converted_from_mw", equation=equation.name, mj=trend.source.mj))
+    for equation in equations_for(chosen, measures):
+        warnings += equation.warnings(request.event, trend.source, site_data.site_grids)
     if chosen.has_soil_term and request.options.pgv_amplification != "midorikawa_1994":
         warnings.append(say("pgv_amplification_does_not_apply", equation=chosen.name))
     return warnings

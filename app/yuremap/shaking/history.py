@@ -19,7 +19,7 @@ from yuremap.model.request import Request
 from yuremap.model.source import Source
 from yuremap.model.terms import MeasureTerms, PastEvent, TermSet
 from yuremap.shaking.matching import Matcher
-from yuremap.shaking.network import Locator, Network
+from yuremap.shaking.network import Network
 from yuremap.shaking.relations import conversion_error
 from yuremap.shaking.screening import Verdict
 
@@ -81,10 +81,9 @@ def lay_out(
     request: Request,
     verdicts: Sequence[Verdict],
     network: Network,
-    locate: Locator,
     warnings: list[Message],
 ) -> History:
-    source, stations = locate.source, terms.stations
+    source, stations = network.locate.source, terms.stations
     lon, lat, learned_on = np.array([(s.lon, s.lat, s.avs30) for s in stations]).T
     matcher = Matcher([station.id for station in stations], lon, lat)
     lon, lat, avs30 = lon.copy(), lat.copy(), learned_on.copy()
@@ -99,7 +98,7 @@ def lay_out(
     reporting = matched[matched >= 0]
     for column, given in ((lon, network.lon), (lat, network.lat), (avs30, network.places.avs30)):
         column[reporting] = given[matched >= 0]
-    everywhere = locate(lon, lat, *source.frame.project(lon, lat), avs30)
+    everywhere = network.locate.on_ground(lon, lat, avs30)
     nearest = np.argsort(everywhere.distance, kind="stable")[:_MOST_STATIONS]
     known = nearest[everywhere.distance[nearest] <= _REACH_KM]
     row_of = {int(index): row for row, index in enumerate(known)}

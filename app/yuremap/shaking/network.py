@@ -1,39 +1,28 @@
 """The usable stations as arrays, each with its ground."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
 from yuremap.ground.soil import COAST_REACH_KM, PointSoil, Soil, Soundings
 from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
-from yuremap.model.grid import UNCOVERED, WATER, Grids
+from yuremap.model.grid import UNCOVERED, WATER, Grids, ValueGrids
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.source import Source
+from yuremap.shaking.locator import Locator
 from yuremap.shaking.screening import Verdict, revised
 
 
-class Basin(Protocol):
-    """Grids of D1400."""
-
-    names: list[str]
-
-    def sample(self, lon: Floats, lat: Floats) -> Floats: ...
-
-
 @dataclass(frozen=True)
-class Locator:
-    """Gives any points or cells what the equations need to know of them."""
+class SiteData:
+    """The open grids of AVS30, and the distances and other site values that the equations declare."""
 
-    source: Source
-    basin: Basin | None
-
-    def __call__(self, lon: Floats, lat: Floats, x: Floats, y: Floats, avs30: Floats) -> Places:
-        d1400 = None if self.basin is None else self.basin.sample(lon, lat)
-        return Places(x, y, self.source.rupture.distance(x, y), avs30, d1400)
+    grids: Grids
+    distances: frozenset[str]
+    site_grids: Mapping[str, ValueGrids]
 
 
 @dataclass(frozen=True)
@@ -42,8 +31,13 @@ class Network:
     lon: Floats
     lat: Floats
     places: Places
-    soil: Soil
     ground: PointSoil
+    # Its soil takes in the stations' own AVS30.
+    locate: Locator
+
+    @property
+    def soil(self) -> Soil:
+        return self.locate.soil
 
     def revised(self, changed: Sequence[Verdict]) -> "Network":
         """With these verdicts in place of the same stations'. A station keeps its row, though rejected."""
@@ -62,15 +56,21 @@ class Network:
 
 
 def build_network(
-    verdicts: Sequence[Verdict], locate: Locator, grids: Grids, default_avs30: float, warnings: list[Message]
+    verdicts: Sequence[Verdict],
+    source: Source,
+    site_data: SiteData,
+    default_avs30: float,
+    warnings: list[Message],
 ) -> Network:
     used = [verdict for verdict in verdicts if verdict.used]
     lon, lat, own = np.array([(v.station.lon, v.station.lat, v.avs30) for v in used], float).reshape(-1, 3).T
-    x, y = locate.source.frame.project(lon, lat)
     known = np.isfinite(own)
-    soil = Soil(grids, default_avs30, Soundings(x[known], y[known], own[known]))
-    ground = soil.at_points(lon, lat, x, y, own)
-    ground.avs30[ground.origin == WATER] = default_avs30
+    soundings = Soundings(*source.frame.project(lon[known], lat[known]), own[known])
+    locate = Locator(
+        source, Soil(site_data.grids, default_avs30, soundings), site_data.distances, site_data.site_grids
+    )
+    places, ground = locate.points(lon, lat, own)
+    ground = replace(ground, avs30=np.where(ground.origin == WATER, default_avs30, ground.avs30))
     for row, (origin, moved_km) in enumerate(zip(ground.origin, ground.moved_km, strict=True)):
         if moved_km:
             used[row] = used[row].noted(say("avs30_of_nearest_land", km=moved_km))
@@ -82,4 +82,4 @@ def build_network(
                 "stations_take_default_avs30", count=len(assumed), avs30=default_avs30, ids=first_few(assumed)
             )
         )
-    return Network(tuple(used), lon, lat, locate(lon, lat, x, y, ground.avs30), soil, ground)
+    return Network(tuple(used), lon, lat, places.on(ground.avs30), ground, locate)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from yuremap.model.measures import MEASURES
-from yuremap.model.places import Places
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.report import Json, number
 from yuremap.shaking.screening import REACH_KM
@@ -17,7 +16,7 @@ def distance_profile(shaking: Shaking) -> Json:
     stations, rejected = network.places, Json()
     avs30 = float(np.median(stations.avs30)) if network.verdicts else network.soil.default_avs30
     km = np.geomspace(1, max(float(stations.distance.max(initial=0)), 100), _POINTS)
-    places = Places(np.zeros(_POINTS), np.zeros(_POINTS), km, np.full(_POINTS, avs30))
+    places = shaking.locate.profile(km, avs30)
     for index, verdict in enumerate(shaking.verdicts):
         lon, lat = verdict.station.lon, verdict.station.lat
         if not verdict.used and lon is not None and lat is not None and abs(lat) <= 90:

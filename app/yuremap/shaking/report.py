@@ -67,7 +67,7 @@ def _term_report(history: History | None, row: int | None) -> Json | None:
         return None
     index, report = history.known[row], Json()
     for name, learned in history.terms.measures.items():
-        report |= {name: learned.terms[index], f"{name}_sigma": learned.sigmas[index]}
+        report |= {name: learned.terms[index], MEASURES[name].sigma_name: learned.sigmas[index]}
     return {"id": history.terms.stations[index].id} | report
 
 
@@ -113,10 +113,9 @@ def _ground_warnings(shaking: Shaking, origins: Counter[int], noun: str) -> list
 def station_reports(shaking: Shaking) -> list[Json]:
     """Every station in the order given: what it recorded, what became of it, and what its cell reads."""
     network, options, history = shaking.network, shaking.request.options, shaking.history
-    lon, lat = cell_centres(network.lon, network.lat, options.resolution_m)
-    x, y = shaking.trend.source.frame.project(lon, lat)
-    ground = network.soil.at_points(lon, lat, x, y, np.full(len(x), np.nan))
-    cells = shaking.at(shaking.locate(lon, lat, x, y, np.where(ground.moved_km > 0, np.nan, ground.avs30)))
+    cells = shaking.at(
+        shaking.locate.cell_centres(*cell_centres(network.lon, network.lat, options.resolution_m))
+    )
     left_out = shaking.to_bands(leave_one_out(shaking.field, network.places), network.places)
     trends = {
         name: MEASURES[name].from_level(shaking.trend.surface(name, network.places))

@@ -44,7 +44,6 @@ class Sawada2008:
         cls, trend: Trend, network: Network, measures: Sequence[str], warnings: list[Message]
     ) -> tuple["Sawada2008", Network]:
         """The field, and the network with what became of its stations."""
-        check_measures(measures)
         network = network.revised([v.rejected(why) for v in network.verdicts if (why := _why_unusable(v))])
         donors, layers = {}, {}
         for measure in measures:

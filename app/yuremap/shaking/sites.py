@@ -18,14 +18,13 @@ def estimates(shaking: Shaking) -> Json:
     """The sites in the order given, the stations, and the summary."""
     sites, frame, soil = shaking.request.sites, shaking.trend.source.frame, shaking.network.soil
     lon, lat, own = np.array([(site.lon, site.lat, site.avs30) for site in sites], float).reshape(-1, 3).T
-    x, y = frame.project(lon, lat)
-    for index in np.flatnonzero(np.hypot(x, y) > REACH_KM)[:1]:
+    places, ground = shaking.locate.points(lon, lat, own)
+    from_epicentre = np.hypot(places.x, places.y)
+    for index in np.flatnonzero(from_epicentre > REACH_KM)[:1]:
         swapped = looks_swapped(frame, lon[index], lat[index])
         advice = "latitude and longitude look swapped" if swapped else f"the limit is {REACH_KM:,.0f} km"
-        message = f"is {np.hypot(x[index], y[index]):,.0f} km from the epicentre, and {advice}"
+        message = f"is {from_epicentre[index]:,.0f} km from the epicentre, and {advice}"
         raise InputError(Problem(f"sites[{index}]", message, f"lat {lat[index]:g}, lon {lon[index]:g}"))
-    ground = soil.at_points(lon, lat, x, y, own)
-    places = shaking.locate(lon, lat, x, y, ground.avs30)
     bands = shaking.at(places)
     rows = []
     for index, site in enumerate(sites):

@@ -1,5 +1,6 @@
 """The shaking to expect with no stations: an equation on the base layer, and the soil above it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from yuremap.gmpe import FALLBACK_EQUATION
@@ -12,6 +13,15 @@ from yuremap.model.source import Source
 _NONE = Linear(0.0, 0.0)
 
 
+def _equation_for(chosen: Equation, measure: str) -> Equation:
+    return chosen if measure in chosen.gives else FALLBACK_EQUATION
+
+
+def equations_for(chosen: Equation, measures: Iterable[str]) -> list[Equation]:
+    """The equations that give these measures their trends, each once."""
+    return list(dict.fromkeys(_equation_for(chosen, measure) for measure in measures))
+
+
 @dataclass(frozen=True)
 class Trend:
     source: Source
@@ -19,7 +29,7 @@ class Trend:
     pgv_amplification: str
 
     def equation_for(self, measure: str) -> Equation:
-        return self.equation if measure in self.equation.gives else FALLBACK_EQUATION
+        return _equation_for(self.equation, measure)
 
     def base(self, measure: str, places: Places) -> Floats:
         return self.equation_for(measure).predict(measure, self.source, places)
@@ -38,4 +48,6 @@ class Trend:
     def _amplification(self, measure: str) -> Amplification:
         if self.equation_for(measure).has_soil_term:
             return _NONE
-        return amplification_of(measure, self.pgv_amplification)
+        amplification = amplification_of(measure, self.pgv_amplification)
+        assert amplification is not None, f"an equation for {measure} needs a soil term"
+        return amplification

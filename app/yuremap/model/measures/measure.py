@@ -16,6 +16,12 @@ class PgvRelation:
     # On the base layer it is a line: the intercept and the slope. None if none is published.
     on_base: tuple[float, float] | None = None
 
+    def base_from_log_pgv(self, log_pgv: Floats) -> Floats:
+        return self.on_base[0] + self.on_base[1] * log_pgv if self.on_base else self.from_log_pgv(log_pgv)
+
+    def base_to_log_pgv(self, level: Floats) -> Floats:
+        return (level - self.on_base[0]) / self.on_base[1] if self.on_base else self.to_log_pgv(level)
+
 
 @dataclass(frozen=True, eq=False)
 class Measure:
@@ -62,6 +68,11 @@ class Measure:
     @property
     def sigma_legend(self) -> Steps:
         return doubt_steps(per_unit=20 if self.logarithmic else 10)
+
+    @property
+    def pgv_stand_in(self) -> PgvRelation | None:
+        """A scale has no amplitude, so an equation for it is one for the PGV that it stands for."""
+        return None if self.logarithmic else self.pgv_relation
 
     def to_level(self, values: Floats) -> Floats:
         return log10(values) if self.logarithmic else values

@@ -4,18 +4,14 @@ import hashlib
 import json
 from contextlib import suppress
 
-from yuremap.grids.folder import open_grids
+from yuremap import workflow
 from yuremap.model.errors import InputError
 from yuremap.model.request import Options, Request, parse
-from yuremap.model.source import resolve_source
 from yuremap.model.text import listing
-from yuremap.products.reprojection import check_crs
 from yuremap.service.events.edits import Edits, merge_stations
 from yuremap.service.events.reports import Reported
 from yuremap.settings import Settings
-from yuremap.shaking.extent import requested_lattice
 from yuremap.shaking.report import Json
-from yuremap.shaking.screening import screen
 from yuremap.term_sets import NO_TERMS, TermSets
 
 _FORMAT = 1
@@ -82,15 +78,4 @@ def stored_request(inputs: Json) -> Request:
 
 def check(inputs: Json, settings: Settings) -> None:
     """Refuse now, while the sender is listening, what would certainly fail later."""
-    settings.check_counts(len(inputs["request"]["stations"]), 0)
-    request = stored_request(inputs)
-    requested_lattice(request, settings.max_cells)
-    check_crs(request.options.crs, request.event)
-    screen(request.stations, resolve_source(request.event, []).frame, [])
-    options, sets = request.options, TermSets(settings.data_dir)
-    sets.equation(options.gmpe)
-    if options.station_terms not in (None, NO_TERMS):
-        sets.load(options.station_terms or "")
-    if options.grid is not None:
-        with open_grids(settings.grids_dir, options.grid, []):
-            pass
+    workflow.check_map(stored_request(inputs), settings)

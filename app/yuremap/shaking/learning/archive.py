@@ -6,7 +6,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from yuremap.gmpe import DEFAULT_EQUATION
+from yuremap.gmpe import DEFAULT_EQUATION, FALLBACK_EQUATION
+from yuremap.gmpe.equation import declared_distances
 from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats, Integers, Mask
 from yuremap.model.errors import InputError
@@ -15,7 +16,7 @@ from yuremap.model.request import Request
 from yuremap.model.source import Source, resolve_source
 from yuremap.model.terms import KnownStation, PastEvent
 from yuremap.shaking.matching import Matcher
-from yuremap.shaking.network import Locator, Network, build_network
+from yuremap.shaking.network import Network, SiteData, build_network
 from yuremap.shaking.screening import Verdict, screen, with_reasons
 from yuremap.shaking.trend import Trend
 
@@ -52,6 +53,8 @@ def build_archive(requests: Iterable[Request], grids: Grids, warnings: list[Mess
     events, magnitudes, catalogue, synthetic = list[PastEvent](), [], _Catalogue(), False
     columns: dict[str, list[list[np.ndarray]]] = defaultdict(list)
     skipped, rejected, inferred = [], list[Verdict](), 0
+    # With no other grid than AVS30's, a term holds whatever else the ground does.
+    site_data = SiteData(grids, declared_distances([DEFAULT_EQUATION, FALLBACK_EQUATION]), {})
     for number, request in enumerate(requests, start=1):
         event, name = request.event, request.event.id or str(number)
         try:
@@ -69,7 +72,7 @@ def build_archive(requests: Iterable[Request], grids: Grids, warnings: list[Mess
                 else say("past_event_has_few_stations", id=name, least=_LEAST_STATIONS)
             )
             continue
-        network = build_network(recorded, Locator(source, None), grids, request.options.default_avs30, [])
+        network = build_network(recorded, source, site_data, request.options.default_avs30, [])
         known = catalogue.enter(network)
         for measure in network.measures:
             columns[measure].append(_columns(measure, len(events), known, source, network))

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from yuremap.ground.amplification import amplification_of
 from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.grid import Grids
-from yuremap.model.measures import MEASURES
 from yuremap.model.request import Request
 from yuremap.model.terms import TermSet
 from yuremap.model.text import quoted
@@ -37,7 +37,8 @@ def learn(
         if not kept.any():
             continue
         measures[name] = summarise(name, archive, separation)
-        if MEASURES[name].is_spectral:
+        # An equation is for the base layer.
+        if amplification_of(name) is None:
             continue
         index = (
             typical_stiff_station(archive, records[kept], separation.residuals[kept])

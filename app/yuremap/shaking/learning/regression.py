@@ -11,9 +11,9 @@ from scipy import sparse
 from scipy.optimize import minimize_scalar
 from scipy.sparse.csgraph import connected_components
 
-from yuremap.gmpe.equation import BASE_INTENSITY_AT_UNIT_PGV, BASE_INTENSITY_PER_LOG_PGV
 from yuremap.ground.amplification import weak_amplification
 from yuremap.model.arrays import Floats, Integers
+from yuremap.model.measures import MEASURES
 from yuremap.model.terms import Regression
 from yuremap.shaking.history import station_means
 from yuremap.shaking.learning.archive import Archive, Records
@@ -47,10 +47,9 @@ def typical_stiff_station(archive: Archive, records: Records, residuals: Floats)
 def regress(measure: str, archive: Archive, separation: Separation, reference: int) -> RegressionFit | None:
     """None if the events linked to the reference station are too few, or too alike in magnitude."""
     records = archive.records[measure]
-    per_log = BASE_INTENSITY_PER_LOG_PGV if measure == "intensity" else 1.0
-    log_a = (
-        records.level - separation.excess - BASE_INTENSITY_AT_UNIT_PGV * (measure == "intensity")
-    ) / per_log
+    log_a: Floats = records.level - separation.excess
+    if stand_in := MEASURES[measure].pgv_stand_in:
+        log_a = stand_in.base_to_log_pgv(log_a)
     linked = separation.kept.copy()
     linked[linked] = _linked_to(reference, records[linked], archive)
     records, log_a = records[linked], log_a[linked]
@@ -75,7 +74,7 @@ def regress(measure: str, archive: Archive, separation: Separation, reference: i
         k=solution[-1] / 100,
         sigma=np.sqrt(residuals.var() + (event_terms - a * magnitudes).var()),
         reference=reference,
-        to_base=-weak_amplification(measure, archive.stations[reference].avs30) / per_log,
+        to_base=-weak_amplification(measure, archive.stations[reference].avs30),
         site_terms=[term if count else None for term, count in zip(relative, stage.counts, strict=True)],
         magnitude_range=(round(magnitudes.min(), 1), round(magnitudes.max(), 1)),
         max_depth_km=np.ceil(max(archive.events[index].depth_km for index in events)),
