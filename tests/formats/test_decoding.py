@@ -23,7 +23,7 @@ def test_a_little_cp932_is_enough(text):
 def test_a_western_code_page_is_a_reported_guess(text):
     notes = []
     assert decode(text.encode("cp1252"), "a.csv", notes=notes) == text
-    assert "Windows-1252" in notes[0]
+    assert "Windows-1252" in notes[0].en
 
 
 def test_another_script_needs_its_encoding_named():
@@ -66,4 +66,4 @@ def test_doubtful_readings_are_reported():
     assert decode(JAPANESE.encode() + b"\x96", "a.csv", notes=notes) == JAPANESE + "\ufffd"
     decode("name\n北京\n".encode("gbk"), "b.csv", notes=notes)
     decode(JAPANESE.encode("cp932"), "c.csv", notes=notes)
-    assert [note[:5] for note in notes] == ["a.csv", "b.csv"]
+    assert [note.en[:5] for note in notes] == ["a.csv", "b.csv"]

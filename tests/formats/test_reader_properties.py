@@ -77,7 +77,7 @@ def answers(content):
         with suppress(InputError):
             request = samples.read(content, *beside)
             assert request.event.mw or request.event.mj
-            assert all(note.encode() for note in request.notes)
+            assert all((note.en + note.ja).encode() for note in request.notes)
     with suppress(InputError):
         for bulletin in read_bulletins(Document("a", content), load_settings()):
             assert (bulletin.event is None) != (bulletin.about is None)

@@ -93,7 +93,7 @@ def test_a_missing_value_is_absent(cell):
 @pytest.mark.parametrize("cell", ["<0.1", "12 gal", "1.2.3", "inf", "#DIV/0!", "12?", "12-", "(12)", "1e999"])
 def test_an_unreadable_cell_costs_only_its_value(cell):
     assert one("pgv", cell).keys() == {"problems"}
-    assert "file1, row 2" in one("pgv", cell)["problems"]["pgv"]
+    assert "file1, row 2" in one("pgv", cell)["problems"]["pgv"].en
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_thousands_are_told_from_decimals_or_refused():
         1234.5,
         1234.5,
     ]
-    assert "thousands" in column("pga", "1.234", "12,5").stations[0].problems["pga"]
+    assert "thousands" in column("pga", "1.234", "12,5").stations[0].problems["pga"].en
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_shakemaps_stations_saved_as_a_table_keep_their_units():
 def test_a_row_with_stray_cells_is_rejected_alone():
     stations = read_beside_event(CSV.replace("12.5", "12,5")).stations
     assert (stations[0].pgv, stations[1].pgv) == (None, 3)
-    assert "row 2" in stations[0].problems["station"]
+    assert "row 2" in stations[0].problems["station"].en
 
 
 def test_a_first_row_that_looks_like_units_is_still_a_station():

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yuremap.cli import options as flags
+from yuremap.messages import as_message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import counted, printable
 
@@ -153,7 +154,7 @@ def list_command(
 
     folder = load_settings(grids_dir).grids_dir
     found = catalogue(folder)
-    flags.warn(found.warnings)
+    flags.warn(map(as_message, found.warning_details))
     if as_json:
         typer.echo(found.model_dump_json(indent=1))
         return
@@ -192,8 +193,8 @@ def _announce(written: "Written") -> None:
     from yuremap.grids.catalogue import describe_grid
 
     grid = describe_grid(written.path)
-    cautions = [f"Maps on this grid will say: {grid.caution}"] if grid.caution else []
+    cautions = [say("maps_will_say", caution=grid.caution)] if grid.caution else []
     if grid.rough:
-        cautions.append("A rough grid gives way to every other grid, except near its own boreholes.")
-    flags.warn([*(w for w in written.warnings if w not in (grid.caution or "")), *cautions])
+        cautions.append(say("rough_grid_gives_way"))
+    flags.warn([*(w for w in written.warnings if w.en not in (grid.caution or "")), *cautions])
     typer.echo(f"{written.path} ({counted(written.cells, 'cell')} with data)")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from yuremap.cli import options as flags
+from yuremap.messages import Message
 from yuremap.model.errors import InputError, Problem
 
 commands = typer.Typer(
@@ -33,7 +34,7 @@ def import_command(
     reading, unknown = split_options(flags.request_options(more))
     if unknown:
         raise InputError(Problem("--options", "takes only encoding, sheet and columns here", more))
-    settings, notes = load_settings(), list[str]()
+    settings, notes = load_settings(), list[Message]()
     count, total = import_lists(files, reading, settings, notes, replace=replace)
     flags.warn(notes)
     typer.echo(f"{register_path(settings)} (stations: {count:,} imported, {total:,} in all)")

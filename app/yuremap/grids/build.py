@@ -13,12 +13,12 @@ from yuremap.grids.extent import grid_lattice
 from yuremap.grids.log_selection import LogSelection
 from yuremap.grids.tags import GridTags, combined
 from yuremap.grids.writer import Block, GridWriter, Shape, report_path
-from yuremap.ground.background import Background, Ground
+from yuremap.ground.background import Background, Ground, doubt_warnings
 from yuremap.ground.blend import Boreholes, Weighting, blend
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.lattice import Lattice
 from yuremap.model.layer import Bounds, centres, tiles
-from yuremap.model.text import counted
 
 _WIDEST_MARGIN_KM = 10.0
 
@@ -36,7 +36,7 @@ class Plan:
 class Written:
     path: Path
     cells: int
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def build_grid(plan: Plan, survey: LogSelection, folder: Path, name: str) -> Written:
@@ -51,7 +51,7 @@ def build_grid(plan: Plan, survey: LogSelection, folder: Path, name: str) -> Wri
         # Maps need to know where a rough grid rests on boreholes.
         bands = 2 if plan.record.rough and survey.used else 1
         writer.write(Shape.of(lattice, bands), _blocks(lattice, background, holes, plan.weighting, bands))
-        warnings = [f"{counted(count, 'cell')} {what}." for what, count in background.doubts.items()]
+        warnings = [doubt_warnings(count)[what] for what, count in background.doubts.items()]
         parameters = {"made_by": f"yuremap {__version__} grid build", "resolution_m": plan.resolution_m}
         parameters |= plan.record.parameters
         if survey.outcomes:
@@ -60,12 +60,12 @@ def build_grid(plan: Plan, survey: LogSelection, folder: Path, name: str) -> Wri
                 "logs_used": len(survey.used),
                 "logs_skipped": len(survey.outcomes) - len(survey.used),
             }
-        parts = [plan.record, *(GridTags(caution=warning) for warning in warnings)]
+        parts = [plan.record, *(GridTags(caution=warning.en) for warning in warnings)]
         path = writer.publish(combined(parts, plan.record.rough, parameters))
     if survey.outcomes:
         survey.write_report(report_path(path))
     if plan.bbox and lattice != Lattice.covering(plan.bbox, plan.resolution_m):
-        warnings.append("The grid is smaller than --bbox, because its background does not cover all of that.")
+        warnings.append(say("grid_smaller_than_bbox"))
     return Written(path, writer.cells, warnings)
 
 

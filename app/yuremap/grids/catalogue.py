@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from yuremap.grids.folder import grid_paths
 from yuremap.grids.raster import Raster
 from yuremap.grids.tags import GridTags
+from yuremap.messages import say, warning_fields
 from yuremap.model.errors import GridError
 from yuremap.model.text import printable
 
@@ -30,6 +31,7 @@ class GridDescription(BaseModel):
 class Catalogue(BaseModel):
     grids: list[GridDescription] = Field(description="Finest first, with the rough ones last")
     warnings: list[str]
+    warning_details: list[dict[str, Any]] = Field(default_factory=list)
 
 
 def describe_grid(path: Path) -> GridDescription:
@@ -57,6 +59,6 @@ def catalogue(folder: Path) -> Catalogue:
         try:
             grids.append(describe_grid(path))
         except GridError as error:
-            warnings.append(printable(f"A site grid was left out: {error}."))
+            warnings.append(say("site_grid_left_out", grid=printable(path.stem), error=printable(str(error))))
     grids.sort(key=lambda grid: (grid.rough, round(grid.cell_m, -1), grid.name))
-    return Catalogue(grids=grids, warnings=warnings)
+    return Catalogue(grids=grids, **warning_fields(warnings))

@@ -7,9 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from yuremap.grids.cautions import cautions_of
 from yuremap.grids.raster import Raster
 from yuremap.grids.tags import CONSTANT
-from yuremap.messages import as_message
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.errors import GridError, InputError, Problem
 from yuremap.model.fields import PLAUSIBLE_AVS30
@@ -32,7 +33,7 @@ class GridStack:
                 r.name,
                 r.cell_m,
                 r.tags.get("credit"),
-                tuple(as_message(f"Grid {r.name}: {text}") for text in [r.tags.get("caution")] if text),
+                cautions_of(r.name, r.tags.get("caution")),
                 r.identity,
             )
             for r in self._rasters
@@ -53,13 +54,13 @@ class GridStack:
         shape = np.broadcast_shapes(lon.shape, lat.shape)
         values = np.full(shape, np.nan, dtype=np.float32)
         origin = np.full(shape, UNCOVERED, dtype=np.int16)
-        for index, cells in self._turns:
+        for index, may_fill in self._turns:
             raster, pending = self._rasters[index], origin < 0
             if not pending.any():
                 break
-            if cells == "surveyed":
+            if may_fill == "surveyed":
                 pending &= raster.sample(lon, lat, band=2)[0] >= _SURVEYED_SHARE
-            elif cells == "uncovered":
+            elif may_fill == "uncovered":
                 pending = origin == UNCOVERED
             found, covered = raster.sample(lon, lat)
             # Many rasters mark the sea with 0 or -9999 and do not declare it.
@@ -89,7 +90,7 @@ def grid_paths(folder: Path) -> dict[str, Path]:
 
 
 @contextmanager
-def open_grids(folder: Path, name: str | None, warnings: list[str]) -> Iterator[GridStack]:
+def open_grids(folder: Path, name: str | None, warnings: list[Message]) -> Iterator[GridStack]:
     """The named grid, or all of them. Among all, a file that will not open is left out with a warning."""
     paths = grid_paths(folder)
     if name is not None and name not in paths:
@@ -103,5 +104,5 @@ def open_grids(folder: Path, name: str | None, warnings: list[str]) -> Iterator[
             except GridError as error:
                 if name is not None:
                     raise
-                warnings.append(f"A site grid was left out: {error}.")
+                warnings.append(say("site_grid_left_out", grid=path.stem, error=error))
         yield GridStack(rasters)

@@ -21,6 +21,7 @@ from yuremap.grids.layers import describe_source, is_table, open_source
 from yuremap.grids.raster import open_dataset
 from yuremap.grids.tags import GridTags, combined
 from yuremap.grids.writer import Block, GridWriter, Shape
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import GridError, InputError, Problem
 from yuremap.model.fields import PLAUSIBLE_AVS30
@@ -56,7 +57,7 @@ class _Opened:
 
 
 def import_grid(path: Path, options: ImportOptions, own: GridTags, folder: Path, name: str) -> Written:
-    warnings: list[str] = []
+    warnings: list[Message] = []
     tally: Counter[str] = Counter()
     low, high = PLAUSIBLE_AVS30
     with ExitStack() as stack:
@@ -76,9 +77,9 @@ def import_grid(path: Path, options: ImportOptions, own: GridTags, folder: Path,
             advice = "give --scale 1000 for km/s, or --water for a value that marks no data"
             raise InputError(Problem(str(path), f"has {outside}; if it is AVS30, {advice}"))
         if tally["wrong"]:
-            warnings.append(f"Left without data: {outside}.")
+            warnings.append(say("cells_out_of_range", count=tally["wrong"], low=low, high=high))
         if tally["water"]:
-            warnings.append(f"Taken as water: {counted(tally['water'], 'cell')} of exactly {source.water:g}.")
+            warnings.append(say("cells_taken_as_water", count=tally["water"], value=source.water))
         parameters = source.record.parameters | {
             "made_by": f"yuremap {__version__} grid import",
             "scale": options.scale,
@@ -89,19 +90,19 @@ def import_grid(path: Path, options: ImportOptions, own: GridTags, folder: Path,
         return Written(writer.publish(record), writer.cells, warnings)
 
 
-def _open_table(path: Path, options: ImportOptions, stack: ExitStack, warnings: list[str]) -> _Opened:
+def _open_table(path: Path, options: ImportOptions, stack: ExitStack, warnings: list[Message]) -> _Opened:
     if options.crs is not None:
         raise InputError(Problem("--crs", "is for rasters; mesh codes carry their own position"))
     source = open_source(path, "avs30", stack)
     table = source.layer
     lattice = grid_lattice(options.bbox or table.bounds, table.bounds, int(table.cell_m))
     if isinstance(table, MeshTable) and table.looks_partial:
-        warnings.append("The meshes do not fill a rectangle, and maps will take the gaps for sea.")
+        warnings.append(say("mesh_gaps_taken_as_sea"))
     blocks = ((row, column, table.block(*centres(tile))[None]) for row, column, tile in tiles(lattice))
     return _Opened(Shape.of(lattice), blocks, source.record, options.water)
 
 
-def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings: list[str]) -> _Opened:
+def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings: list[Message]) -> _Opened:
     sources = [describe_source(path, "avs30")]
     try:
         dataset = stack.enter_context(open_dataset(path, None))
@@ -113,7 +114,7 @@ def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings:
     window, water = _window(dataset, crs, options.bbox), options.water
     bands = [1, 2][: dataset.count if record.rough else 1]
     if dataset.count > len(bands):
-        warnings.append(f"Only the first of its {dataset.count} bands was read.")
+        warnings.append(say("only_first_band_read", count=dataset.count))
 
     def read(part: Any, **how: Any) -> Floats:
         try:
@@ -132,7 +133,7 @@ def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings:
         on_its_cells = crs.is_geographic and round(1 / dataset.res[0], 1) in _USGS_CELLS_PER_DEGREE
         if is_usgs := is_usgs or bool(filled and on_its_cells):
             water = USGS_WATER
-            warnings.append("It looks like USGS's raster, in which 600 is water. If not, give --water nan.")
+            warnings.append(say("raster_looks_like_usgs"))
         warnings += _filler_warnings(sample, water)
 
     def blocks() -> Iterator[Block]:
@@ -150,17 +151,15 @@ def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings:
     return _Opened(Shape(crs, transform, window.width, window.height, len(bands)), blocks(), record, water)
 
 
-def _filler_warnings(sample: Floats, water: float | None) -> list[str]:
+def _filler_warnings(sample: Floats, water: float | None) -> list[Message]:
     values, counts = np.unique(sample[(sample > 0) & (sample != water)], return_counts=True)
     if len(values) < 50 or counts.max() < 0.25 * counts.sum():
         return []
     value, share = values[counts.argmax()], counts.max() / counts.sum()
-    return [
-        f"About {share:.0%} of its cells hold exactly {value:g}. If that is water, give --water {value:g}."
-    ]
+    return [say("raster_value_may_be_water", share=share, value=value)]
 
 
-def _crs(dataset: Any, path: Path, given: str | None, warnings: list[str]) -> Any:
+def _crs(dataset: Any, path: Path, given: str | None, warnings: list[Message]) -> Any:
     if given is not None:
         try:
             return CRS.from_user_input(given)
@@ -170,7 +169,7 @@ def _crs(dataset: Any, path: Path, given: str | None, warnings: list[str]) -> An
         return dataset.crs
     # GMT's grids, which USGS publishes, are in degrees and name no system.
     if dataset.driver == "netCDF" and (np.abs(dataset.bounds) <= (361, 91, 361, 91)).all():
-        warnings.append("It names no coordinate system, and was taken to be in WGS 84 degrees.")
+        warnings.append(say("raster_taken_as_wgs84"))
         return CRS.from_epsg(4326)
     raise InputError(Problem(str(path), "has no coordinate system; give it with --crs"))
 

@@ -13,6 +13,7 @@ from yuremap.grids.layers import OpenedLayer, above_sea, describe_source, open_s
 from yuremap.grids.tags import CONSTANT, TERRAIN, GridTags, combined
 from yuremap.ground.background import Ground
 from yuremap.ground.landform import MATSUOKA_2006
+from yuremap.messages import say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.layer import Layer, constant_layer
 from yuremap.model.text import quoted
@@ -53,10 +54,8 @@ def open_ground(given: Ingredients, own: GridTags, folder: Path, stack: ExitStac
         parameters["background"] = "given AVS30"
     else:
         rough, parameters["background"] = TERRAIN, "terrain (Allen and Wald 2009)"
-        where = "away from its boreholes, " if given.logs else ""
-        records.append(
-            GridTags(caution=f"{where}it is a rough estimate from the slope of the terrain alone.")
-        )
+        caution = say("grid_from_terrain_and_boreholes") if given.logs else say("grid_from_terrain")
+        records.append(GridTags(caution=caution.en))
         if given.sea_level_m is None and _looks_flooded(layers["elevation"]):
             advice = "is at or below 0 m over much of its area; if that is sea, give --sea-level 0, else -500"
             raise InputError(Problem(str(given.elevation), advice))
@@ -106,7 +105,7 @@ def _open_background(text: str, folder: Path, stack: ExitStack) -> OpenedLayer:
         return open_source(path, "avs30", stack)
     if not text.replace(".", "", 1).isdecimal():
         raise InputError(Problem("--background", "is not a grid's name, a file or an AVS30", quoted(text)))
-    caution = f"away from its boreholes, it is rough: all ground, and any sea, is taken as {text} m/s."
+    caution = say("grid_from_constant", avs30=text).en
     record = GridTags(caution=caution, rough=CONSTANT, sources=[{"role": "avs30", "name": f"{text} m/s"}])
     return OpenedLayer(constant_layer(float(text)), record)
 

@@ -9,6 +9,8 @@ from typing import Any
 from yuremap.model.text import printable
 
 FORMAT = 1
+# Between the cautions of a grid that has several.
+ALSO = " Also, "
 # The values of the `rough` tag: what stands in for real data.
 TERRAIN, CONSTANT = "terrain", "constant"
 
@@ -46,7 +48,7 @@ def combined(records: Iterable[GridTags], rough: str | None, parameters: dict[st
     parts = list(records)
     return GridTags(
         "; ".join(dict.fromkeys(part.credit for part in parts if part.credit)) or None,
-        " Also, ".join(dict.fromkeys(part.caution for part in parts if part.caution)) or None,
+        ALSO.join(dict.fromkeys(part.caution for part in parts if part.caution)) or None,
         rough,
         all(part.downloadable for part in parts),
         [source for part in parts for source in part.sources],

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from yuremap.ground import landform, terrain
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, Mask
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.fields import PLAUSIBLE_AVS30
@@ -32,13 +34,26 @@ class Ground:
         return self.classes is None and self.avs30 is None
 
 
+Doubt = Literal["class", "elevation", "slope", "mountain"]
+
+
+def doubt_warnings(count: int) -> dict[Doubt, Message]:
+    """What to say of this many cells, by what they lacked."""
+    return {
+        "class": say("land_cells_without_class", count=count),
+        "elevation": say("cells_without_elevation", count=count),
+        "slope": say("cells_without_slope", count=count),
+        "mountain": say("cells_without_mountain", count=count, km=_NO_MOUNTAIN_KM),
+    }
+
+
 class Background:
     """Evaluates the ground tile by tile. `doubts` counts the cells for which something had to be assumed."""
 
     def __init__(self, ground: Ground, lattice: Lattice) -> None:
         self._ground, self._lattice = ground, lattice
         self._mountains: landform.Mountains | None = None
-        self.doubts: Counter[str] = Counter()
+        self.doubts: Counter[Doubt] = Counter()
 
     def on(self, tile: Lattice) -> Floats:
         ground, (lon, lat) = self._ground, centres(tile)
@@ -55,7 +70,7 @@ class Background:
             avs30 = np.where(unmapped & (given > 0), given, avs30)
         elif ground.elevation is not None:
             land = ground.elevation.block(lon, lat) > 0
-            self._doubt(unmapped & land, "are above sea level but have no class, so maps take them for sea")
+            self._doubt(unmapped & land, "class")
         low, high = PLAUSIBLE_AVS30
         for value in avs30[(avs30 < low) | (avs30 > high)][:1]:
             message = f"gives {value:g}, which is not an AVS30 in m/s ({low:g} to {high:g})"
@@ -79,8 +94,8 @@ class Background:
         elif ground.elevation is not None:
             tangent = terrain.slope(ground.elevation, tile)
         distance = self._mountain_km(layer, needs_distance, tile)
-        self._doubt(needs_height & np.isnan(height), "have no elevation, and were taken as 1 m high")
-        self._doubt(needs_slope & np.isnan(tangent), "have no slope, and were taken as flat")
+        self._doubt(needs_height & np.isnan(height), "elevation")
+        self._doubt(needs_slope & np.isnan(tangent), "slope")
         return landform.landform_avs30(coefficients, height, tangent, distance)
 
     def _mountain_km(self, classes: Layer, needed: Mask, tile: Lattice) -> Floats:
@@ -93,10 +108,9 @@ class Background:
                 distance[wanted] = self._mountains.distance_km(lon[columns], lat[rows])
             else:
                 distance[wanted] = _NO_MOUNTAIN_KM
-                taken = f"were taken as {_NO_MOUNTAIN_KM:g} km from a mountain, since the landform shows none"
-                self._doubt(wanted, taken)
+                self._doubt(wanted, "mountain")
         return distance
 
-    def _doubt(self, cells: Mask, what: str) -> None:
+    def _doubt(self, cells: Mask, what: Doubt) -> None:
         if count := int(cells.sum()):
             self.doubts[what] += count

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from yuremap.messages import Message
 from yuremap.model.arrays import Floats
 
 
@@ -23,8 +24,8 @@ class Assets:
     # Shapely geometries in degrees by index, for all but single points.
     shapes: dict[int, Any]
     # Why an entry has no answer, by index.
-    problems: dict[int, str]
-    notes: list[str]
+    problems: dict[int, Message]
+    notes: list[Message]
 
 
 @dataclass(frozen=True)

@@ -23,18 +23,18 @@ from yuremap.formats.tables.plain_csv import read_plain_csv
 from yuremap.formats.tables.reader import read_table
 from yuremap.formats.values.handwritten import is_missing
 from yuremap.formats.values.untyped import as_text, dig, features_of
+from yuremap.messages import Message, UnusableError, say
 from yuremap.model.arrays import Floats
 from yuremap.model.assets import Assets
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.fields import PLAUSIBLE_AVS30, check_avs30, check_latitude, check_longitude
-from yuremap.model.text import counted, printable
+from yuremap.model.text import printable
 
 MAX_SHAPES = 50_000
 _WKT_HEADER = re.compile(r'(?:^|([,;\t]))"?(wkt|geometry|geom|the_geom|wkt_geom)"?(?:([,;\t])|\r?$)', re.I)
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,4}(?:\.[0-9]+)?")
 _PLAIN_COLUMN = re.compile(f"(?:{_PLAIN_NUMBER.pattern} )*+")
 _KINDS = "CSV or xlsx with columns lat and lon, CSV with a column WKT, or GeoJSON"
-_NO_POSITION = "it needs a latitude and a longitude"
 
 
 def read_assets(content: Content, max_places: int) -> Assets:
@@ -97,7 +97,9 @@ def _texts(cells: list[str]) -> list[str | None]:
     return [cell or None for cell in (cells if "".join(cells).isprintable() else map(printable, cells))]
 
 
-def _read_numbers(table: Table, columns: dict[str, list[Column]]) -> tuple[dict[str, Floats], dict[int, str]]:
+def _read_numbers(
+    table: Table, columns: dict[str, list[Column]]
+) -> tuple[dict[str, Floats], dict[int, Message]]:
     """Columns of plain decimals are read at once. Anything else goes to the reader that knows every form."""
     numbers, problems, slow = {}, {}, {}
     has_stray_cells = any(len(cells) != len(table.headers) for _, cells in table.rows)
@@ -114,7 +116,11 @@ def _read_numbers(table: Table, columns: dict[str, list[Column]]) -> tuple[dict[
     if slow:
         records = read_rows(table, slow)
         numbers |= {field: np.array([r.get(field, np.nan) for r in records], dtype=float) for field in slow}
-        problems = {i: "; ".join(r["problems"].values()) for i, r in enumerate(records) if "problems" in r}
+        problems = {
+            i: say("place_problems", reasons=[*r["problems"].values()])
+            for i, r in enumerate(records)
+            if "problems" in r
+        }
     return numbers, problems
 
 
@@ -195,17 +201,17 @@ def _place(assets: Assets, geometries: Any, name: str) -> None:
         parts = shapely.get_parts(shapely.get_parts(geometry))
         dimensions = set(shapely.get_dimensions(parts).tolist())
         if geometry is None or geometry.is_empty:
-            assets.problems[index] = "its geometry is missing, or cannot be read"
+            assets.problems[index] = say("geometry_unreadable")
         elif not (np.abs(shapely.get_coordinates(geometry)) <= (360, 90)).all():
-            assets.problems[index] = "its coordinates are not longitude and then latitude, in degrees"
+            assets.problems[index] = say("geometry_not_in_degrees")
         elif dimensions == {1} and geometry.length > 0:
             assets.shapes[index] = shapely.multilinestrings(parts)
         elif dimensions == {2} and (area := _valid_area(parts)).area > 0:
             assets.shapes[index], mended = area, mended + (not geometry.is_valid)
         else:
-            assets.problems[index] = "it is not one point, lines with a length, or polygons with an area"
+            assets.problems[index] = say("geometry_of_no_known_kind")
     if mended:
-        assets.notes.append(f"Boundaries that cross themselves were mended in {counted(mended, 'area')}.")
+        assets.notes.append(say("boundaries_mended", count=mended))
 
 
 def _valid_area(polygons: Any) -> Any:
@@ -225,11 +231,13 @@ def _check_ranges(assets: Assets) -> None:
         for index in np.flatnonzero(wrong).tolist():
             try:
                 check(values[index])
-            except ValueError as error:
-                assets.problems.setdefault(index, f"{values[index]:g}: {error}")
+            except UnusableError as error:
+                assets.problems.setdefault(
+                    index, say("place_value_out_of_range", value=values[index], why=error.message)
+                )
     for index in np.flatnonzero(np.isnan(assets.lon + assets.lat)).tolist():
         if index not in assets.shapes:
-            assets.problems.setdefault(index, _NO_POSITION)
+            assets.problems.setdefault(index, say("place_has_no_position"))
     for index in assets.problems:
         assets.lon[index] = assets.lat[index] = np.nan
         assets.shapes.pop(index, None)

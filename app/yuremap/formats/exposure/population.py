@@ -18,11 +18,12 @@ from yuremap.formats.files.decoding import decode
 from yuremap.formats.files.document import Document
 from yuremap.formats.ground.fields import find_column
 from yuremap.formats.values.handwritten import is_missing
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, Mask
 from yuremap.model.assets import People
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.mesh_table import mesh_cells
-from yuremap.model.text import counted, listing, quoted
+from yuremap.model.text import listing, quoted
 
 MAX_RASTER_CELLS = 200_000_000
 _CELLS_AT_ONCE = 1_000_000
@@ -32,7 +33,7 @@ _CODE = ("keycode", "meshcode", "mesh", "meshid", "code", "メッシュコード
 _COUNT = ("population", "people", "pop", "人口", "人口総数", "総人口")
 
 
-def read_population(document: Document, notes: list[str]) -> Iterator[People]:
+def read_population(document: Document, notes: list[Message]) -> Iterator[People]:
     if document.content.startswith(_TIFF_STARTS):
         return _of_raster(document)
     if document.content.startswith(b"PK\x03\x04"):
@@ -82,7 +83,7 @@ def _raster_strips(raster: Any, name: str) -> Iterator[People]:
         yield People(centre[0], centre[1], width, height, counts[rows, columns])
 
 
-def _of_mesh_table(document: Document, notes: list[str]) -> Iterator[People]:
+def _of_mesh_table(document: Document, notes: list[Message]) -> Iterator[People]:
     name, text = document.name, decode(document.content, document.name, notes=notes)
     lines = text[:100_000].splitlines()[:2] or [""]
     separator = max(",\t;", key=lines[0].count)
@@ -117,9 +118,9 @@ def _of_mesh_table(document: Document, notes: list[str]) -> Iterator[People]:
         ~unknown & ~((people >= 0) & (people <= _MOST_IN_A_CELL)), cells, name, "is not a count of people"
     )
     if unknown.any():
-        notes.append(f"{name} gives no count for {counted(int(unknown.sum()), 'cell')}, which are left out.")
+        notes.append(say("population_counts_missing", file=name, count=unknown.sum()))
     if repeats := int(codes.duplicated().sum()):
-        notes.append(f"{name} repeats a mesh code in {counted(repeats, 'row')}. Their people were added up.")
+        notes.append(say("population_meshes_repeated", file=name, count=repeats))
     width, height = (
         np.full(len(people), 1 / (cells_a_degree * 2 ** (digits - 8))) for cells_a_degree in (80, 120)
     )

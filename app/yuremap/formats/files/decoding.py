@@ -4,6 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import quoted
 
@@ -31,7 +32,7 @@ def decode(
     *,
     encoding: str | None = None,
     declared: str | None = None,
-    notes: list[str] | None = None,
+    notes: list[Message] | None = None,
 ) -> str:
     """The text of a file, without its byte-order mark.
 
@@ -84,13 +85,13 @@ def _wide(content: bytes) -> str | None:
 
 
 def _legacy(
-    content: bytes, name: str, encoding: str | None, declared: str | None, notes: list[str]
+    content: bytes, name: str, encoding: str | None, declared: str | None, notes: list[Message]
 ) -> str | None:
     if encoding is not None:
         return _attempt(content, codec_name(encoding))
     mended = content.decode("utf-8", "replace")
     if len(re.findall(r"[^\x00-\x7f]", mended[:_SAMPLE])) > 4 * mended.count("\ufffd"):
-        notes.append(f"{name} is UTF-8 with stray bytes, which were read as \ufffd.")
+        notes.append(say("stray_bytes", file=name))
         return mended
     readings = [text for codec in ("cp932", "euc_jp") if (text := _attempt(content, codec)) is not None]
     japanese = max(readings, key=_everyday_characters, default=None)
@@ -103,14 +104,12 @@ def _legacy(
             return content.decode(codec)
     if japanese is not None and _JAPANESE.search(japanese, 0, _SAMPLE):
         if not _SURELY_JAPANESE.search(japanese, 0, _SAMPLE):
-            notes.append(
-                f"{name} is not UTF-8, and was read as Japanese. If its names look wrong, {_RESAVE}."
-            )
+            notes.append(say("encoding_guessed_japanese", file=name))
         return japanese
     # Runs of high bytes are some other script, or damaged Japanese.
     if re.search(rb"[\x80-\xff]{4}", content) or (text := _attempt(content, "cp1252")) is None:
         return None
-    notes.append(f"{name} is not UTF-8, and was read as Windows-1252. If its names look wrong, {_RESAVE}.")
+    notes.append(say("encoding_guessed_western", file=name))
     return text
 
 

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 from yuremap.formats.files.decoding import decode
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.files.safe_xml import MAX_DEPTH, parse_xml
+from yuremap.messages import Message
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.record import Channel, Measured, Record
@@ -44,7 +45,7 @@ class Content:
     def __init__(self, document: Document, reading: Reading, settings: Settings) -> None:
         self._settings = settings
         self.name, self.data, self.reading = document.name, document.content, reading
-        self.notes: list[str] = []
+        self.notes: list[Message] = []
 
     @classmethod
     def of_value(cls, value: Any, name: str, reading: Reading, settings: Settings) -> "Content":
@@ -103,7 +104,7 @@ class Parts:
     sites: list[Any] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)
     bulletins: list[Bulletin] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     # A record's components and their calibration come in separate files, so they wait for the rest.
     channels: list[Channel] = field(default_factory=list)
     inventories: list[Any] = field(default_factory=list)

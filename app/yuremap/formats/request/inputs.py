@@ -10,8 +10,9 @@ from yuremap.formats.files.archives import Allowance, is_archive, is_hidden, unp
 from yuremap.formats.files.document import Content, Document, Parts, UnknownFormError
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.request.readers import read_content, read_sites
+from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, LimitError, Problem
-from yuremap.model.text import listing, printable
+from yuremap.model.text import printable
 from yuremap.settings import Settings
 
 # A file, a folder of files, an upload, or a JSON value.
@@ -55,10 +56,10 @@ def read_inputs(
     # Without its one table, a folder would quietly become a scenario.
     if unread_tables and not any(part.has_stations for _, part in found):
         raise unread_tables[0]
-    notes = [f"A table was ignored. {error}." for error in unread_tables[:10]]
+    notes = [say("table_ignored", error=error, file=error.problems[0].field) for error in unread_tables[:10]]
     skipped += [error.problems[0].field for error in unread_tables[10:]]
     if skipped:
-        notes.append(f"Ignored, as not an event, a fault or stations: {listing(skipped, 20)}.")
+        notes.append(say("files_ignored", files=first_few(skipped, 20)))
     return [*found, ("the inputs", Parts(notes=notes))]
 
 

@@ -17,10 +17,11 @@ from yuremap.formats.values import handwritten
 from yuremap.formats.values.times import parse_time
 from yuremap.formats.values.units import compact
 from yuremap.formats.values.untyped import plain
+from yuremap.messages import Message, first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.request import Request, parse
-from yuremap.model.text import counted, listing, printable, quoted
+from yuremap.model.text import listing, printable, quoted
 from yuremap.settings import Settings
 
 _EVENT_KEY = ("event", "eventid", "earthquake", "地震", "地震id")
@@ -45,7 +46,7 @@ def read_past_events(
     excluded: Collection[str],
     reading: Reading,
     settings: Settings,
-    notes: list[str],
+    notes: list[Message],
 ) -> Iterator[Request]:
     """A request for each event, oldest first where the table tells. `excluded` holds event ids and years."""
     rows = _event_rows(_table(events, frozenset({"lat"}), reading, settings), notes)
@@ -53,7 +54,7 @@ def read_past_events(
         _table(observations, VALUE_FIELDS, reading, settings), reading, settings, notes
     )
     if orphans := sorted(stations.keys() - {fields["id"] for _, fields in rows}):
-        notes.append(f"{counted(len(orphans), 'event')} of the observations had no row: {listing(orphans)}.")
+        notes.append(say("past_observations_lack_event", count=len(orphans), ids=first_few(orphans)))
     if unknown := set(excluded) - {fields[key] for _, fields in rows for key in ("id", "year")}:
         raise InputError(
             Problem("--exclude", "is neither an event's id nor a year of one", quoted(min(unknown)))
@@ -68,9 +69,9 @@ def read_past_events(
                 raise InputError(Problem(where, problem))
             yield Request(event=parse(Event, fields, where), stations=stations.get(fields["id"], ()))
         except InputError as error:
-            unreadable.append(str(error))
+            unreadable.append(say("past_event_unreadable", id=fields["id"], error=error))
     if unreadable:
-        notes.append(f"Could not read {counted(len(unreadable), 'event')}: {listing(unreadable, 3)}.")
+        notes.append(say("past_events_unreadable", count=len(unreadable), errors=first_few(unreadable, 3)))
 
 
 def _table(path: Path, wanted: frozenset[str], reading: Reading, settings: Settings) -> Table:
@@ -86,7 +87,7 @@ def _column(table: Table, names: tuple[str, ...]) -> int | None:
     return next((headers.index(name) for name in names if name in headers), None)
 
 
-def _event_rows(table: Table, notes: list[str]) -> list[tuple[str, dict[str, Any]]]:
+def _event_rows(table: Table, notes: list[Message]) -> list[tuple[str, dict[str, Any]]]:
     columns = {
         field: at for field, names in _EVENT_HEADERS.items() if (at := _column(table, names)) is not None
     }
@@ -99,7 +100,7 @@ def _event_rows(table: Table, notes: list[str]) -> list[tuple[str, dict[str, Any
     if ignored := [
         printable(header) for at, header in enumerate(table.headers) if at not in columns.values()
     ]:
-        notes.append(f"Columns of {table.name} that were ignored: {listing(ignored, 30)}.")
+        notes.append(say("columns_ignored", file=table.name, headers=first_few(ignored, 30)))
     marks = handwritten.decimal_marks(table.column(columns["lat"]), small=True)
     rows, seen = [], set[str]()
     for number, row in table.rows:
@@ -130,7 +131,7 @@ def _event_fields(given: dict[str, str], marks: set[str]) -> dict[str, Any]:
 
 
 def _stations_by_event(
-    table: Table, reading: Reading, settings: Settings, notes: list[str]
+    table: Table, reading: Reading, settings: Settings, notes: list[Message]
 ) -> dict[str, Any]:
     if (at := _column(table, _EVENT_KEY)) is None:
         raise InputError(

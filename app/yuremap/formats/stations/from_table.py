@@ -21,6 +21,7 @@ from yuremap.formats.tables.layout import Table, renamed
 from yuremap.formats.values import handwritten
 from yuremap.formats.values.units import G, compact, units_of
 from yuremap.formats.values.untyped import plain
+from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures import MEASURES
 from yuremap.model.text import listing, printable
@@ -48,7 +49,7 @@ def stations_of(table: Table, hints: Mapping[str, str]) -> Parts:
         if "id" not in station and "name" in station:
             station["id"] = station["name"]
     if not stations and not felt:
-        table.notes.append(f"{table.name} has a header but no stations.")
+        table.notes.append(say("table_has_no_stations", file=table.name))
     return Parts(stations=stations, notes=[*felt_note(felt, table.name), *table.notes])
 
 
@@ -63,7 +64,7 @@ def _as_shakemap(table: Table, found: _Columns) -> None:
     found.pop("intensity", None)
     for field in [field for field in found if "%g" in units_of(field)]:
         found[field] = [with_meaning(column, scale=column.says.scale or G / 100) for column in found[field]]
-    table.notes.append(f"{table.name} has ShakeMap's columns, so its PGA is in %g and its intensity is MMI.")
+    table.notes.append(say("table_in_shakemap_units", file=table.name))
 
 
 def _check_columns(table: Table, columns: _Columns) -> None:
@@ -112,9 +113,7 @@ def _settle_intensity(table: Table, columns: _Columns, hints: Mapping[str, str])
             and "jma" not in header
             and (header != "intensity" or beyond)
         ):
-            table.notes.append(
-                f"{column.header} in {table.name} was read as JMA intensity. If it is MMI, name it MMI."
-            )
+            table.notes.append(say("intensity_might_be_mmi", header=column.header, file=table.name))
 
 
 def _whole_numbers_are_classes(table: Table, column: Column, given: list[str]) -> bool:
@@ -124,7 +123,7 @@ def _whole_numbers_are_classes(table: Table, column: Column, given: list[str]) -
         raise InputError(Problem(f"{table.name}, column {column.header}", message))
     if any(re.fullmatch(r"[56][.,]0+", cell) for cell in given):
         return False
-    table.notes.append(f"{column.header} in {table.name} holds only whole numbers, and was read as classes.")
+    table.notes.append(say("whole_numbers_read_as_classes", header=column.header, file=table.name))
     return True
 
 
@@ -138,7 +137,7 @@ def _split_mixed(table: Table, columns: _Columns, column: Column) -> None:
         row[column.index] = "" if is_class else row[column.index]
     columns.setdefault("intensity", []).append(with_meaning(column, field="intensity"))
     columns.setdefault("intensity_class", []).append(Column(at, column.header, column.says))
-    table.notes.append(f"{column.header} in {table.name} mixes classes with instrumental values.")
+    table.notes.append(say("classes_mixed_with_values", header=column.header, file=table.name))
 
 
 def _check_units(table: Table, columns: _Columns, stations: list[dict[str, Any]]) -> None:
@@ -165,5 +164,7 @@ def _check_units(table: Table, columns: _Columns, stations: list[dict[str, Any]]
                 Problem(f"{table.name}, column {bare[field]}", message + column_fix(bare[field], example))
             )
     if bare:
-        assumed = [f"{header} in {MEASURES[field].unit}" for field, header in bare.items()]
-        table.notes.append(f"Columns of {table.name} with no unit were read as {listing(assumed)}.")
+        assumed = [
+            say("column_in_unit", header=header, unit=MEASURES[field].unit) for field, header in bare.items()
+        ]
+        table.notes.append(say("units_assumed", file=table.name, columns=first_few(assumed)))

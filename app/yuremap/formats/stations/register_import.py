@@ -10,15 +10,21 @@ from yuremap.formats.request.inputs import load
 from yuremap.formats.stations.merge import SAME_PLACE_KM
 from yuremap.formats.stations.register import Entry, Register, load_register, save_register, station_key
 from yuremap.formats.tables.reader import read_places
+from yuremap.messages import Message, first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.frame import Frame
 from yuremap.model.request import parse
-from yuremap.model.text import counted, listing
+from yuremap.model.text import listing
 from yuremap.settings import Settings
 
 
 def import_lists(
-    paths: Sequence[Path], reading: Reading, settings: Settings, notes: list[str], *, replace: bool = False
+    paths: Sequence[Path],
+    reading: Reading,
+    settings: Settings,
+    notes: list[Message],
+    *,
+    replace: bool = False,
 ) -> tuple[int, int]:
     """Add or update the lists' stations. Returns how many were read, and how many the register now holds."""
     register, count = Register() if replace else load_register(settings), 0
@@ -30,19 +36,21 @@ def import_lists(
             try:
                 entry, old = _entry(given, register)
             except InputError as error:
-                refused.append(f"row {number} ({error})")
+                refused.append(say("row_refused", row=number, error=error))
                 continue
             entries.append(entry)
             superseded.update(old)
         if not entries:
-            reasons = f": {listing(refused, 3)}" if refused else ""
+            reasons = f": {listing([each.en for each in refused], 3)}" if refused else ""
             raise InputError(
                 Problem(table.name, f"holds no station with an id or name and a position{reasons}")
             )
         if refused:
-            notes.append(f"Left out {counted(len(refused), 'row')} of {table.name}: {listing(refused)}.")
-        kept = [entry for entry in register.entries if entry not in superseded]
-        register, count = Register(dict.fromkeys(kept + entries)), count + len(entries)
+            notes.append(
+                say("register_rows_left_out", count=len(refused), file=table.name, rows=first_few(refused))
+            )
+        unchanged = [entry for entry in register.entries if entry not in superseded]
+        register, count = Register(dict.fromkeys(unchanged + entries)), count + len(entries)
     save_register(register.entries, settings)
     return count, len(register.entries)
 
@@ -51,7 +59,7 @@ def _entry(given: dict[str, Any], register: Register) -> tuple[Entry, list[Entry
     """A row as an entry, and the entries that it updates. A row with no position adds to a known station."""
     if "problems" in given:
         raise InputError(
-            *(Problem(field, reason.partition(": ")[2]) for field, reason in given["problems"].items())
+            *(Problem(field, reason.params["why"]["en"]) for field, reason in given["problems"].items())
         )
     if not {"id", "name"} & given.keys():
         raise InputError(Problem("id", "an id or a name is required"))

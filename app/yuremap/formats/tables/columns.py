@@ -12,13 +12,13 @@ from yuremap.formats.tables.layout import Table, renamed
 from yuremap.formats.values import handwritten
 from yuremap.formats.values.units import compact, units_of
 from yuremap.formats.values.untyped import as_text, plain
+from yuremap.messages import Message, UnusableError, first_few, say
 from yuremap.model.errors import InputError, Problem
-from yuremap.model.text import listing, printable, quoted
+from yuremap.model.text import printable, quoted
 
 PLACE_FIELDS = ("id", "name", "lat", "lon", "avs30")
 _LABELS = ("id", "name", "estimated_from")
 _ANGLE_PARTS = ("minutes", "seconds")
-STRAY_CELLS = "its cells do not line up with the header (a decimal comma, or a name, that needs quotes?)"
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,10 @@ def find_columns(table: Table, hints: Mapping[str, str]) -> dict[str, list[Colum
         found["name" if "id" in found else "id"].append(column)
     if "lat" not in found and "lon" not in found and "x" in found and "y" in found:
         found["lon"], found["lat"] = found.pop("x"), found.pop("y")
-        table.notes.append(f"In {table.name}, x was read as longitude and y as latitude.")
+        table.notes.append(say("x_and_y_read_as_position", file=table.name))
     present = {compact(header[:200]) for header in table.headers}
     if absent := [old for old in hints if compact(old) not in present]:
-        table.notes.append(f"The option columns names headers that {table.name} lacks: {listing(absent)}.")
+        table.notes.append(say("renamed_columns_absent", file=table.name, headers=first_few(absent)))
     return dict(found)
 
 
@@ -53,16 +53,16 @@ def keep_columns(
     table: Table, found: dict[str, list[Column]], fields: Collection[str]
 ) -> dict[str, list[Column]]:
     """The columns to read for these fields. All others are reported as ignored."""
-    kept = {field: best for field in found if field in fields and (best := _best(table, found[field]))}
-    used = {column.index for columns in kept.values() for column in columns}
+    chosen = {field: best for field in found if field in fields and (best := _best(table, found[field]))}
+    used = {column.index for columns in chosen.values() for column in columns}
     ignored = [
-        printable(header[:40]) or f"column {index + 1}"
+        printable(header[:40]) or say("unnamed_column", number=index + 1)
         for index, header in enumerate(table.headers)
         if index not in used and (header or any(table.column(index)))
     ]
     if ignored:
-        table.notes.append(f"Columns of {table.name} that were ignored: {listing(ignored, 30)}.")
-    return kept
+        table.notes.append(say("columns_ignored", file=table.name, headers=first_few(ignored, 30)))
+    return chosen
 
 
 def _best(table: Table, columns: list[Column]) -> list[Column]:
@@ -81,7 +81,7 @@ def _best(table: Table, columns: list[Column]) -> list[Column]:
     for part in ("horizontal", "", "vector"):
         if chosen := [column for column in clear if column.says.part == part]:
             if part == "vector":
-                table.notes.append(f"{chosen[0].header} in {table.name} was used as the larger horizontal.")
+                table.notes.append(say("vector_used_as_horizontal", header=chosen[0].header, file=table.name))
             return chosen if part != "horizontal" else chosen + [c for c in clear if not c.says.part]
     return []
 
@@ -104,7 +104,7 @@ def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, 
     for number, row in table.rows:
         where = f"{table.name}, row {number}"
         record: dict[str, Any] = {}
-        problems: dict[str, str] = {}
+        problems: dict[str, Message] = {}
         for field, group in columns.items():
             values = []
             for column, parse in zip(group, parsers[field], strict=True):
@@ -112,18 +112,22 @@ def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, 
                 try:
                     if cell and (field in _LABELS or not handwritten.is_missing(cell)):
                         values.append((column, parse(cell)))
-                except ValueError as error:
-                    problems[field] = f"{where}: {column.header} {quoted(cell)} {error}"
+                except UnusableError as error:
+                    problems[field] = say(
+                        "cell_unreadable", header=column.header, value=quoted(cell), why=error.message
+                    )
             if values and field not in problems and len(row) == len(table.headers):
                 try:
                     record[field] = _combined(field, values, row, where)
-                except InputError:
-                    raise
-                except ValueError as error:
-                    problems[field] = f"{where}: {field} {error}"
+                except UnusableError as error:
+                    problems[field] = say("cells_do_not_combine", field=field, why=error.message)
         if len(row) > len(table.headers):
             record = {field: row[columns[field][0].index] for field in _LABELS if field in columns}
-            problems = {"station": f"{where}: {STRAY_CELLS}"}
+            problems = {"station": say("cells_do_not_line_up")}
+        problems = {
+            field: say("problem_in_row", file=table.name, row=number, why=why)
+            for field, why in problems.items()
+        }
         records.append(record | {"problems": problems} if problems else record)
     return records
 
@@ -156,12 +160,12 @@ def _combined(field: str, values: list[tuple[Column, Any]], row: list[str], wher
     if components := [abs(value) for column, value in values if column.says.part == "horizontal"]:
         return max(components)
     if not whole:
-        raise ValueError("has no degrees")
+        raise UnusableError(say("angle_has_no_degrees"))
     (first, value), *others = whole
     if parts:
         first, value = next((pair for pair in whole if not pair[1] % 1), (first, value))
         if value % 1 or not all(0 <= part < 60 for part in parts.values()):
-            raise ValueError("needs whole degrees, and minutes and seconds below 60")
+            raise UnusableError(say("angle_parts_out_of_range"))
         return value + math.copysign(parts.get("minutes", 0) / 60 + parts.get("seconds", 0) / 3600, value)
     tolerance = {"abs_tol": 0.02} if field in ("lat", "lon") else {"rel_tol": 0.05, "abs_tol": 0.05}
     for column, other in others:

@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import islice
 
 from yuremap.formats.tables.layout import HEADER_ROWS, Row, Table, find_table, named_fields
+from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, LimitError, Problem
-from yuremap.model.text import listing
 
 _SEPARATORS = (",", "\t", ";", "|", "，")
 _HEAD_CHARACTERS = 100_000
@@ -46,10 +46,8 @@ def read_delimited(text: str, name: str, columns: Mapping[str, str]) -> Table | 
     if separator == " ":
         # Spaces cannot mark an empty cell, so the columns of a short row are unknown.
         table.rows = [(number, cells if cells[-1] else [*cells, "?"]) for number, cells in table.rows]
-    elif short := [str(number) for number, _ in table.rows if widths[number] < len(table.headers)]:
-        table.notes.append(
-            f"Rows of {name} are short, and were taken to lack their last cells: {listing(short)}."
-        )
+    elif short := [number for number, _ in table.rows if widths[number] < len(table.headers)]:
+        table.notes.append(say("short_rows", file=name, rows=first_few(short)))
     return table
 
 

@@ -9,8 +9,8 @@ from yuremap.formats.tables.headers import VALUE_FIELDS, is_qualifier, meaning
 from yuremap.formats.values.handwritten import is_missing
 from yuremap.formats.values.units import compact
 from yuremap.formats.values.untyped import as_number
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, LimitError, Problem
-from yuremap.model.text import counted
 
 MAX_ROWS = 500_000
 MAX_COLUMNS = 500
@@ -33,7 +33,7 @@ class Table:
     name: str
     headers: list[str]
     rows: list[Row]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     def column(self, index: int) -> list[str]:
         return [cells[index] for _, cells in self.rows]
@@ -84,7 +84,7 @@ def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> T
         if cells[0].startswith(("#", "※")) and not cells[0][1:].isdigit() and not cells[0].startswith("#N/A"):
             comments += 1
         elif _is_summary(cells):
-            table.notes.append(f"Row {number} of {name} sums up the others, and was left out.")
+            table.notes.append(say("summary_row_left_out", row=number, file=name))
         elif cells != own:
             if _has_no_numbers(cells) and len(named_fields(cells, columns)) >= min(3, scores[at]):
                 raise InputError(
@@ -92,9 +92,9 @@ def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> T
                 )
             table.rows.append((number, cells + [""] * (len(headers) - len(cells))))
     if comments:
-        table.notes.append(f"{counted(comments, 'comment row')} of {name} starting with # or ※ left out.")
+        table.notes.append(say("comment_rows_left_out", count=comments, file=name))
     if above := [n for n, cells in head[:at] if sum(as_number(cell) is not None for cell in cells) >= 3]:
-        table.notes.append(f"Numbers above the header of {name}, from row {above[0]}, were not read.")
+        table.notes.append(say("numbers_above_header", file=name, row=above[0]))
     return table
 
 

@@ -11,6 +11,7 @@ from yuremap.formats.tables.json_rows import table_of_objects, table_of_points
 from yuremap.formats.tables.layout import Table, named_fields
 from yuremap.formats.tables.workbook import is_workbook, read_sheets
 from yuremap.formats.waveforms.measured_table import measured_of
+from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import listing
 
@@ -28,7 +29,7 @@ def read_table(content: Content, wanted: frozenset[str]) -> Table | None:
             names = listing([table.name.removeprefix(f"{content.name}, sheet ") for table in fitting], 20)
             raise InputError(Problem(content.name, f"has tables in {names}; name one in the option sheet"))
         if others := [table.name for table in tables if table is not fitting[0]]:
-            fitting[0].notes.append(f"Not read, for want of the right columns: {listing(others)}.")
+            fitting[0].notes.append(say("sheets_lack_columns", sheets=first_few(others)))
         return fitting[0] if fitting else None
     if content.is_zip or content.xml is not None:
         return None
@@ -65,7 +66,7 @@ def read_site_table(content: Content) -> Parts:
     table, sites = read_places(content)
     for (number, _), site in zip(table.rows, sites, strict=True):
         if "problems" in site:
-            raise InputError(Problem("sites", "; ".join(site["problems"].values())))
+            raise InputError(Problem("sites", "; ".join(map(str, site["problems"].values()))))
         if not {"lat", "lon"} <= site.keys():
             raise InputError(Problem(f"{table.name}, row {number}", "needs a latitude and a longitude"))
     return Parts(sites=sites, notes=table.notes)

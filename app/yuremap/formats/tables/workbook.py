@@ -9,6 +9,7 @@ from typing import Any
 
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.tables.layout import MAX_CELLS, Row, Table, find_table
+from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.text import listing, printable, quoted
 
@@ -59,7 +60,7 @@ def _tables(sheets: list[Any], name: str, reading: Reading) -> list[Table]:
         else:
             unread.append(title)
     for table in tables if unread else ():
-        table.notes.append(f"Sheets of {name} that were not read: {listing(unread, 20)}.")
+        table.notes.append(say("sheets_not_read", file=name, sheets=first_few(unread, 20)))
     return tables
 
 

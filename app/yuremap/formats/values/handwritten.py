@@ -1,4 +1,4 @@
-"""Numbers, angles and intensity classes as people type them. A parser raises ValueError with the reason."""
+"""Numbers, angles and intensity classes as people type them. A parser raises UnusableError if it fails."""
 
 import math
 import re
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from yuremap.formats.values.units import compact
 from yuremap.formats.values.untyped import plain
+from yuremap.messages import UnusableError, say
 from yuremap.model.station import parse_class
 
 _MISSING = re.compile(
@@ -47,12 +48,12 @@ def parse_number(cell: str, marks: set[str], units: Mapping[str, float], scale: 
     """
     found = _NUMBER.fullmatch(plain(cell[:60]).lower())
     if not found or (found[3] and compact(found[3]) not in units):
-        raise ValueError("is not a number")
+        raise UnusableError(say("not_a_number"))
     digits = re.sub("[ ']", "", found[1])
     if digits.count(",") == 1 and _could_be_thousands(digits, ",") and len(marks) != 1:
-        raise ValueError("could have a decimal comma or a thousands mark; write it without a comma")
+        raise UnusableError(say("comma_is_ambiguous"))
     if digits.count(".") == 1 and _could_be_thousands(digits, ".") and marks == {","}:
-        raise ValueError("has a point among decimal commas; write it without a thousands mark")
+        raise UnusableError(say("point_among_decimal_commas"))
     for mark, other in (",.", ".,"):
         whole = digits.partition(other)[0]
         if _could_be_thousands(whole, mark) and (other in digits or marks == {other}):
@@ -61,10 +62,10 @@ def parse_number(cell: str, marks: set[str], units: Mapping[str, float], scale: 
     try:
         number = float(digits.replace(",", ".") + (found[2] or ""))
     except ValueError:
-        raise ValueError("is not a number") from None
+        raise UnusableError(say("not_a_number")) from None
     number *= units[compact(found[3])] if found[3] else scale
     if not math.isfinite(number):
-        raise ValueError("is not a number")
+        raise UnusableError(say("not_a_number"))
     return number
 
 
@@ -84,15 +85,15 @@ def parse_angle(cell: str, field: str, form: str = "degrees") -> float:
     if re.fullmatch(r"\d+(\.\d+)?e[-+]?0*\d|\.\d+", text):
         return sign * float(text)
     if not (found := _SEXAGESIMAL.fullmatch(text)):
-        raise ValueError("is not a position in degrees, or in degrees and minutes")
+        raise UnusableError(say("not_an_angle"))
     parts = [float(part.replace(",", ".")) for part in found.groups() if part]
     if len(parts) == 1 and form in ("ddmm", "ddmmss"):
         if parts[0] < 360:
-            raise ValueError("could be degrees, or degrees and minutes; write it like 35°41.2′")
+            raise UnusableError(say("angle_is_ambiguous"))
         for _ in range(len(form) // 2 - 1):
             parts[:1] = divmod(parts[0], 100)
     if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
-        raise ValueError("has minutes or seconds that are not below 60, or that follow a fraction")
+        raise UnusableError(say("minutes_out_of_range"))
     return sign * math.fsum(part / 60**place for place, part in enumerate(parts))
 
 
@@ -112,5 +113,5 @@ def as_class(cell: str) -> str | None:
 
 def parse_truth(cell: str) -> bool:
     if (truth := _TRUTHS.get(plain(cell).lower())) is None:
-        raise ValueError("is not true or false")
+        raise UnusableError(say("not_true_or_false"))
     return truth

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 from yuremap.formats.values.untyped import as_number, plain
+from yuremap.messages import Message, UnusableError, say
 from yuremap.model.text import quoted
 
 JST = timezone(timedelta(hours=9))
@@ -25,7 +26,10 @@ _CLOCK = (
     r"(?:[:分]? ?(?P<S>\d\d?(?:[.,]\d+)?)秒?|分)?(?:頃|ころ|ごろ)? ?(?P<ampm>[ap]m)?)? ?(?P<zone>.*)"
 )
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |\([月火水木金土日]\)"
-_EXAMPLE = "write it like 2024-01-01T16:10:00+09:00"
+
+
+def _unreadable(why: Message) -> UnusableError:
+    return UnusableError(say("time_unreadable", why=why))
 
 
 def parse_zone(name: str) -> tzinfo:
@@ -39,11 +43,11 @@ def parse_zone(name: str) -> tzinfo:
     if re.fullmatch(r"[A-Za-z]+(/[A-Za-z_-]+){1,2}", text):
         with suppress(KeyError, ValueError, OSError):
             return ZoneInfo(text.title() if text.islower() else text)
-    raise ValueError(f"{quoted(name)} is not a zone such as JST, UTC, +09:00 or Asia/Tokyo")
+    raise UnusableError(say("not_a_time_zone", value=quoted(name)))
 
 
 def parse_time(value: object) -> datetime:
-    """The time, with a zone only if it states one. Raises ValueError with the fix.
+    """The time, with a zone only if it states one. Raises UnusableError with the fix.
 
     >>> parse_time("令和6年1月1日 16時10分 JST").isoformat()
     '2024-01-01T16:10:00+09:00'
@@ -59,19 +63,19 @@ def parse_time(value: object) -> datetime:
     # Digits alone are a date and a clock run together, or seconds or milliseconds since 1970.
     if count is not None and not re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6}(\.\d+)?)?", text):
         if not 1e8 <= abs(count) < 1e13:
-            raise ValueError(f"is neither seconds nor milliseconds since 1970; {_EXAMPLE}")
+            raise _unreadable(say("not_an_epoch_time"))
         return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=count / (1e3 if abs(count) > 1e10 else 1))
     for date in _DATES:
         if found := re.fullmatch(date + _CLOCK, text):
             return _from_fields(found.groupdict())
-    raise ValueError(f"is not a time; {_EXAMPLE}")
+    raise _unreadable(say("not_a_time"))
 
 
 def _from_fields(fields: dict[str, str]) -> datetime:
     if "a" in fields:
         month, day = sorted((int(fields["a"]), int(fields["b"])))
         if month != day and day <= 12:
-            raise ValueError(f"could have the day or the month first; {_EXAMPLE}")
+            raise _unreadable(say("date_is_ambiguous"))
     else:
         month, day = (
             _MONTHS.index(fields["m"]) + 1 if fields["m"] in _MONTHS else int(fields["m"]),
@@ -86,22 +90,24 @@ def _from_fields(fields: dict[str, str]) -> datetime:
         if seconds >= 61 or not 1 < int(fields["y"]) < 9999:
             raise ValueError("is out of range")
         minute = datetime(int(fields["y"]), month, day, hour, int(fields["M"] or 0), tzinfo=zone)
+    except UnusableError as error:
+        raise _unreadable(error.message) from None
     except ValueError as error:
-        raise ValueError(f"{error}; {_EXAMPLE}") from None
+        raise _unreadable(say("time_impossible", error=error)) from None
     return minute + timedelta(seconds=seconds)
 
 
-def agency_time(value: object, zone: tzinfo, notes: list[str] | None = None) -> datetime | None:
+def agency_time(value: object, zone: tzinfo, notes: list[Message] | None = None) -> datetime | None:
     """A time in a format whose definition fixes the zone. What was assumed or lost goes to `notes`."""
     notes = [] if notes is None else notes
     if value is None or value == "":
         return None
     try:
         time = parse_time(value)
-    except ValueError as error:
-        notes.append(f"The event's time was left out: {quoted(value)} {error}.")
+    except UnusableError as error:
+        notes.append(say("event_time_left_out", value=quoted(value), why=error.message))
         return None
     if time.tzinfo is None:
         name = "JST" if zone is JST else zone
-        notes.append(f"The event's time has no zone, and was read as {name}, which its format prescribes.")
+        notes.append(say("event_time_zone_from_format", zone=name))
     return time.replace(tzinfo=time.tzinfo or zone)

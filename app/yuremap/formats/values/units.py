@@ -3,6 +3,7 @@
 import re
 
 from yuremap.formats.values.untyped import plain
+from yuremap.model.measures import MEASURES
 
 G = 980.665
 _ACCELERATIONS = {
@@ -27,9 +28,8 @@ def compact(text: str) -> str:
 
 def units_of(field: str) -> dict[str, float]:
     """The units that a station's field can come in, by their compact spelling."""
-    if field == "pga" or field.startswith("sa"):
-        return _ACCELERATIONS
-    return {"pgv": _VELOCITIES, "si": _VELOCITIES, "avs30": _GROUND_SPEEDS}.get(field, {})
+    unit = MEASURES[field].unit if field in MEASURES else {"avs30": "m/s"}.get(field, "")
+    return {"gal": _ACCELERATIONS, "cm/s": _VELOCITIES, "m/s": _GROUND_SPEEDS}.get(unit, {})
 
 
 def spectral_field(period: float) -> str:

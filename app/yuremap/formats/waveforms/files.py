@@ -9,6 +9,7 @@ from yuremap.formats.files.reading import Reading
 from yuremap.formats.request.inputs import documents
 from yuremap.formats.request.readers import RECORD_READERS
 from yuremap.formats.waveforms.joining import join_records
+from yuremap.messages import Message, first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.record import Record
 from yuremap.model.text import listing, printable
@@ -21,7 +22,7 @@ def read_waveforms(
     paths: Sequence[Path],
     reading: Reading,
     settings: Settings,
-    notes: list[str],
+    notes: list[Message],
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Record]:
     """Every record, in subfolders too. There is at least one."""
@@ -41,11 +42,13 @@ def read_waveforms(
     if not (records := join_records(parts, reading, notes)):
         raise InputError(Problem(listing([printable(str(path)) for path in paths]), f"holds no {_FORMS}"))
     if skipped:
-        notes.append(f"Ignored, as not {_FORMS}: {listing(skipped, 20)}.")
+        notes.append(say("files_not_waveforms", files=first_few(skipped, 20)))
     return records
 
 
-def read_waveform(paths: Sequence[Path], reading: Reading, settings: Settings, notes: list[str]) -> Record:
+def read_waveform(
+    paths: Sequence[Path], reading: Reading, settings: Settings, notes: list[Message]
+) -> Record:
     """The one record that the files hold."""
     first, *others = records = read_waveforms(paths, reading, settings, notes)
     if others:
