@@ -34,8 +34,8 @@ def past_events(folder, year):
 def learned(events, hidden=()):
     """Learns from scratch without the hidden stations, and gives the option that applies the set."""
     ids = {site["id"] for site in hidden}
-    kept = (e.model_copy(update={"stations": [s for s in e.stations if s.id not in ids]}) for e in events)
-    terms, _ = TermSets(load_settings().data_dir).save(learn(kept, GridStack([]), None, [])[0], "past")
+    others = (e.model_copy(update={"stations": [s for s in e.stations if s.id not in ids]}) for e in events)
+    terms, _ = TermSets(load_settings().data_dir).save(learn(others, GridStack([]), None, [])[0], "past")
     return {"station_terms": terms.label}
 
 

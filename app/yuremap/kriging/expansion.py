@@ -94,15 +94,15 @@ class Expansion:
         inherited = (down.T[:, None, :, None] * across.T[None, :, None, :]).reshape(_NODE_COUNT, _NODE_COUNT)
         count = self.feature_count
         folded = np.concatenate([at_nodes, inherited])
-        kept = np.concatenate([np.arange(count), count + near])
+        unfolded = np.concatenate([np.arange(count), count + near])
         product = self.form[:, count:] @ folded
-        size = len(kept)
+        size = len(unfolded)
         form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT))
-        form[:size, :size] = self.form[kept][:, kept]
-        form[:size, size:] = product[kept]
+        form[:size, :size] = self.form[unfolded][:, unfolded]
+        form[:size, size:] = product[unfolded]
         form[size:, :size] = form[:size, size:].T
         form[size:, size:] = folded.T @ product[count:]
-        weights = np.concatenate([self.weights[kept], self.weights[count:] @ folded])
+        weights = np.concatenate([self.weights[unfolded], self.weights[count:] @ folded])
         return Expansion(part, count, self.near[near], weights, form)
 
     def at_points(self, x: Floats, y: Floats, features: Floats, node_basis: Floats) -> tuple[Floats, Floats]:

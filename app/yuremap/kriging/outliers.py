@@ -24,26 +24,26 @@ def find_outliers(system: System, below: Floats, above: Floats) -> dict[int, flo
     """
     kriging = Kriging.fit(system)
     weights, diagonal = kriging.weights.copy(), kriging.precision.diagonal().copy()
-    kept = np.ones(len(system), dtype=bool)
+    standing = np.ones(len(system), dtype=bool)
     # Striking an observation out of the inverse subtracts one outer product, kept here as its vector.
     struck = np.empty((0, len(system)))
     blatant = _far_from_local_median(system, _BLATANT * below, _BLATANT * above)
-    while len(struck) < max(1, (len(system) - 1) // 2) and kept.any():
-        misfit = np.where(kept, weights / diagonal, 0)
+    while len(struck) < max(1, (len(system) - 1) // 2) and standing.any():
+        misfit = np.where(standing, weights / diagonal, 0)
         surprise = np.abs(misfit) * np.sqrt(diagonal)
-        bar = _SIGMAS * np.clip(_MEDIAN_TO_SIGMA * np.median(surprise[kept]), 1, _MOST_INFLATION)
+        bar = _SIGMAS * np.clip(_MEDIAN_TO_SIGMA * np.median(surprise[standing]), 1, _MOST_INFLATION)
         gross = (surprise > bar) & ((misfit < -below) | (misfit > above))
-        suspects = blatant & kept if (blatant & kept).any() else gross
+        suspects = blatant & standing if (blatant & standing).any() else gross
         if not suspects.any():
             break
         worst = int(np.argmax(np.where(suspects, surprise, -1)))
         column = (kriging.precision[worst] - struck[:, worst] @ struck) / np.sqrt(diagonal[worst])
         weights -= column * weights[worst] / np.sqrt(diagonal[worst])
-        kept[worst] = False
-        diagonal = np.where(kept, diagonal - column**2, 1)
+        standing[worst] = False
+        diagonal = np.where(standing, diagonal - column**2, 1)
         struck = np.vstack([struck, column])
     # Judged again without any of them, which clears one that was only in bad company.
-    out = np.flatnonzero(~kept)
+    out = np.flatnonzero(~standing)
     misfit = np.linalg.solve(kriging.precision[np.ix_(out, out)], kriging.weights[out])
     gross = (misfit < -below[out]) | (misfit > above[out])
     return dict(zip(out[gross].tolist(), misfit[gross].tolist(), strict=True))

@@ -17,9 +17,9 @@ def write_validation_plot(trials: Sequence[Trial], path: Path) -> None:
     shown = [trial for trial in trials if trial.scheme == "five-fold"]
     figure = Figure(figsize=(10, 3.3 * len(shown)), layout="constrained")
     for trial, row in zip(shown, figure.subplots(len(shown), 2, sharey="row", squeeze=False), strict=True):
-        measure, places = MEASURES[trial.measure], trial.places[trial.kept]
-        draw_residuals(row[0], places.distance, trial.errors[trial.kept], "Distance to the fault (km)")
-        draw_residuals(row[1], places.avs30, trial.errors[trial.kept], "AVS30 (m/s)")
+        measure, places = MEASURES[trial.measure], trial.places[trial.trusted]
+        draw_residuals(row[0], places.distance, trial.errors[trial.trusted], "Distance to the fault (km)")
+        draw_residuals(row[1], places.avs30, trial.errors[trial.trusted], "AVS30 (m/s)")
         row[0].set_ylabel(f"{measure.label}: estimate - record" + " (log10)" * measure.logarithmic)
     figure.suptitle("Five-fold errors, with the mean and standard deviation of each eighth of the stations")
     figure.savefig(path, format="png", dpi=110)

@@ -23,7 +23,7 @@ _SIGMAS_FOR_90_PERCENT = 1.6449
 
 @dataclass(frozen=True)
 class Trial:
-    """Hidden stations' records and estimates, as levels. `kept` is false for gross errors."""
+    """Hidden stations' records and estimates, as levels. `trusted` is false for gross errors."""
 
     measure: str
     scheme: str
@@ -31,15 +31,17 @@ class Trial:
     observed: Floats
     estimated: Floats
     sigma: Floats
-    kept: Mask
+    trusted: Mask
 
     @property
     def errors(self) -> Floats:
         return self.estimated - self.observed
 
     def scores(self) -> Json:
-        errors, sigma = self.errors[self.kept], self.sigma[self.kept]
-        strongest = errors[np.argsort(-self.observed[self.kept], kind="stable")[: max(1, len(errors) // 10)]]
+        errors, sigma = self.errors[self.trusted], self.sigma[self.trusted]
+        strongest = errors[
+            np.argsort(-self.observed[self.trusted], kind="stable")[: max(1, len(errors) // 10)]
+        ]
         return {
             "measure": self.measure,
             "scheme": self.scheme,
@@ -49,7 +51,7 @@ class Trial:
             "coverage_90": number(np.mean(np.abs(errors) <= _SIGMAS_FOR_90_PERCENT * sigma)),
             "strongest_tenth_rmse": _rms(strongest),
             "strongest_tenth_bias": number(strongest.mean()),
-            "rejected": int((~self.kept).sum()),
+            "rejected": int((~self.trusted).sum()),
             "rmse_with_rejected": _rms(self.errors),
         }
 
@@ -101,9 +103,9 @@ def _trials(whole: Shaking, fit: Callable[[Request], Shaking]) -> Iterator[Trial
         ]
         observed = MEASURES[name].to_level(np.array(values))
         held = np.isfinite(observed)
-        kept = np.isfinite(network.levels(name))[held]
+        trusted = np.isfinite(network.levels(name))[held]
         for scheme, (level, sigma) in (("leave-one-out", one_out[name]), ("five-fold", in_folds[name])):
-            if kept.any():
+            if trusted.any():
                 yield Trial(
-                    name, scheme, network.places[held], observed[held], level[held], sigma[held], kept
+                    name, scheme, network.places[held], observed[held], level[held], sigma[held], trusted
                 )

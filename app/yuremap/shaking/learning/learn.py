@@ -31,17 +31,17 @@ def learn(
     measures, fits = {}, {}
     for name, records in archive.records.items():
         separation = separate(name, archive)
-        kept = separation.kept
-        if gross := int((~kept).sum()):
+        trusted = separation.trusted
+        if gross := int((~trusted).sum()):
             warnings.append(say("past_gross_errors", count=gross, measure=name))
-        if not kept.any():
+        if not trusted.any():
             continue
         measures[name] = summarise(name, archive, separation)
         # An equation is for the base layer.
         if amplification_of(name) is None:
             continue
         index = (
-            typical_stiff_station(archive, records[kept], separation.residuals[kept])
+            typical_stiff_station(archive, records[trusted], separation.residuals[trusted])
             if chosen is None
             else chosen
         )

@@ -50,7 +50,7 @@ def regress(measure: str, archive: Archive, separation: Separation, reference: i
     log_a: Floats = records.level - separation.excess
     if stand_in := MEASURES[measure].pgv_stand_in:
         log_a = stand_in.base_to_log_pgv(log_a)
-    linked = separation.kept.copy()
+    linked = separation.trusted.copy()
     linked[linked] = _linked_to(reference, records[linked], archive)
     records, log_a = records[linked], log_a[linked]
     events, event = np.unique(records.event, return_inverse=True)

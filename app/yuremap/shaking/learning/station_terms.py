@@ -36,7 +36,7 @@ class Separation:
 
     residuals: Floats
     excess: Floats
-    kept: Mask
+    trusted: Mask
     sigma: float
 
 
@@ -48,27 +48,27 @@ def separate(measure: str, archive: Archive, allow_for_cut: bool = True) -> Sepa
     nearby = _neighbour_means(records, archive)
     terms, sigma = np.zeros(size), 0.7 * unit
     excess: Floats = np.zeros(len(records.level))
-    kept = np.ones(len(records.level), dtype=bool)
-    narrowing: Floats = np.ones(len(kept))
+    trusted = np.ones(len(records.level), dtype=bool)
+    narrowing: Floats = np.ones(len(trusted))
     for _ in range(_ROUNDS):
         own = terms[records.station]
-        event_part = _fit_events(records.event, features, records.residual - excess - own, kept)
+        event_part = _fit_events(records.event, features, records.residual - excess - own, trusted)
         # An event's path and radiation are shared by neighbours, and are no part of a station's character.
-        event_part += nearby @ ((records.residual - excess - own - event_part) * kept)
+        event_part += nearby @ ((records.residual - excess - own - event_part) * trusted)
         if is_cut:
             excess, narrowing = _cut_effects(records.level - records.residual + event_part + own, sigma)
         residuals = records.residual - excess - event_part
-        kept = np.abs(residuals - own) < _GROSS * unit
-        means, counts = station_means(records.station[kept], residuals[kept], size)
+        trusted = np.abs(residuals - own) < _GROSS * unit
+        means, counts = station_means(records.station[trusted], residuals[trusted], size)
         # A constant could pass between events and stations. The average station has no term.
-        centre = means[counts > 0].mean() if kept.any() else 0.0
+        centre = means[counts > 0].mean() if trusted.any() else 0.0
         residuals, means = residuals - centre, means - centre
         terms = means * counts / (counts + 1)
-        scatter = (residuals - means[records.station])[kept]
+        scatter = (residuals - means[records.station])[trusted]
         # Ten records' worth of the usual scatter steadies a small archive.
-        freedom = (narrowing * (1 - 1 / np.maximum(counts, 1)[records.station]))[kept].sum() + 10
+        freedom = (narrowing * (1 - 1 / np.maximum(counts, 1)[records.station]))[trusted].sum() + 10
         sigma = float(np.sqrt((scatter @ scatter + 10 * (0.7 * unit) ** 2) / freedom))
-    return Separation(residuals, excess, kept, sigma)
+    return Separation(residuals, excess, trusted, sigma)
 
 
 def _cut_effects(expected: Floats, sigma: float) -> tuple[Floats, Floats]:
@@ -79,9 +79,9 @@ def _cut_effects(expected: Floats, sigma: float) -> tuple[Floats, Floats]:
     return mean - centre, left / variance
 
 
-def _fit_events(events: Integers, features: Floats, values: Floats, kept: Mask) -> Floats:
+def _fit_events(events: Integers, features: Floats, values: Floats, trusted: Mask) -> Floats:
     """Each event's corrections to the trend, under the adaptive method's prior, at its records."""
-    count, used = events.max() + 1, features * kept
+    count, used = events.max() + 1, features * trusted
     normal = np.array([[np.bincount(events, row * other, count) for other in used] for row in used]).T
     right = np.array([np.bincount(events, row * values, count) for row in used]).T
     coefficients = np.linalg.solve(normal + np.diag([0.01, 0.5, 0.5, 0.5]), right[:, :, None])[:, :, 0]
@@ -104,7 +104,10 @@ def _neighbour_means(records: Records, archive: Archive) -> sparse.csr_array:
 
 
 def summarise(measure: str, archive: Archive, separation: Separation) -> MeasureTerms:
-    records, residuals = archive.records[measure][separation.kept], separation.residuals[separation.kept]
+    records, residuals = (
+        archive.records[measure][separation.trusted],
+        separation.residuals[separation.trusted],
+    )
     means, counts = station_means(records.station, residuals, len(archive.stations))
     noise = separation.sigma**2 / np.maximum(counts, 1)
     unit = MEASURES[measure].scatter
