@@ -142,4 +142,4 @@ def fields(request):
 
 
 def said(request):
-    return " ".join(request.notes)
+    return " ".join(note.en for note in request.notes)

@@ -26,9 +26,10 @@ from samples import (
 from synthetic import EVENT
 from yuremap.formats.files.document import Document
 from yuremap.formats.files.reading import Reading
+from yuremap.formats.reports.grouping import by_earthquake
 from yuremap.formats.request.assemble import read_request
-from yuremap.formats.request.bulletins import has_register, read_bulletins
-from yuremap.formats.stations.register import load_register, register_path
+from yuremap.formats.request.bulletins import read_bulletins
+from yuremap.formats.stations.register import has_register, load_register, register_path
 from yuremap.formats.stations.register_import import import_lists
 from yuremap.model.errors import InputError, LimitError
 from yuremap.settings import Settings, load_settings
@@ -58,7 +59,8 @@ def test_station_xml_gives_the_larger_horizontal_in_gal_and_no_mmi():
     request = read(EVENT_XML, STATION_XML)
     first, second = fields(request)
     assert (first["pga"], first["pgv"], first["sa0.3"], "intensity" in first) == (196.133, 12, 196.133, False)
-    assert (second["pga"], second["problems"]) == (98.0665, {"pgv": "pgv of channel HN1 is flagged G"})
+    reasons = {name: why["en"] for name, why in second["problems"].items()}
+    assert (second["pga"], reasons) == (98.0665, {"pgv": "pgv of channel HN1 is flagged G"})
     assert "1 felt report" in said(request)
 
 
@@ -127,7 +129,7 @@ def test_the_newest_report_of_the_strongest_earthquake_is_mapped(register):
         ("5+", 35.01, 250),
         (None, 35.02, None),
     ]
-    assert "nothing was received" in request.stations[1].problems["station"]
+    assert "nothing was received" in request.stations[1].problems["station"].en
     assert "2 earthquakes" in said(read([p2pquake(), p2pquake(lat=40)]))
 
 
@@ -158,9 +160,10 @@ def test_a_drill_is_marked_and_yields_to_a_real_earthquake():
 
 
 def test_stations_join_an_event_from_elsewhere_only_if_it_is_the_same_earthquake(register):
-    for event in (EVENT, EVENT_XML, usgs()):
+    # An event of one's own replaces JMA's. Another agency only lends its moment magnitude.
+    for event, mj, mw in ((EVENT, None, 6.8), (EVENT_XML, 6.5, 6.8), (usgs(), 6.5, 6.4)):
         request = read(event, telegram(stations=STATIONS))
-        assert (request.event.mj, len(request.stations)) == (None, 1)
+        assert (request.event.mj, request.event.mw, len(request.stations)) == (mj, mw, 1)
     with pytest.raises(InputError, match="far in time or place"):
         read(EVENT | {"lat": 40}, telegram(stations=STATIONS))
 
@@ -225,13 +228,13 @@ def test_every_form_of_event_is_a_bulletin(register):
         "shakemap",
         "yuremap",
     ]
-    assert all(bulletins[0].same_earthquake(each) for each in bulletins)
+    assert len(by_earthquake(bulletins)) == 1
     assert (bulletins[0].kind, bulletins[0].max_class, bulletins[0].stations[0]["lat"]) == (
         "VXSE53",
         "5+",
         35.01,
     )
-    assert (first(telegram("VXSE51")).event, "areas" in first(telegram("VXSE51")).about) == (None, True)
+    assert (first(telegram("VXSE51")).event, "areas" in first(telegram("VXSE51")).about.en) == (None, True)
     assert first(usgs(status="deleted")).withdrawal
 
 

@@ -93,7 +93,7 @@ def test_a_missing_value_is_absent(cell):
 @pytest.mark.parametrize("cell", ["<0.1", "12 gal", "1.2.3", "inf", "#DIV/0!", "12?", "12-", "(12)", "1e999"])
 def test_an_unreadable_cell_costs_only_its_value(cell):
     assert one("pgv", cell).keys() == {"problems"}
-    assert "file1, row 2" in one("pgv", cell)["problems"]["pgv"].en
+    assert "file1, row 2" in one("pgv", cell)["problems"]["pgv"]["en"]
 
 
 @pytest.mark.parametrize(

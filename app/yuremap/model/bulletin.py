@@ -1,14 +1,16 @@
 """One agency's report on one earthquake."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
+from yuremap.messages import Message
 from yuremap.model.frame import Frame
 
 _NEVER = datetime.min.replace(tzinfo=UTC)
 # JMA gives origin times to the minute, and agencies differ on where a great earthquake began.
-_SAME_SECONDS = 90.0
+SAME_SECONDS = 90.0
 _SAME_KM = 150.0
 
 
@@ -38,8 +40,8 @@ class Bulletin:
     stations: list[Any] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)
     max_class: str | None = None
-    notes: list[str] = field(default_factory=list)
-    about: str | None = None
+    notes: list[Message] = field(default_factory=list)
+    about: Message | None = None
 
     @property
     def ids(self) -> set[str]:
@@ -47,30 +49,27 @@ class Bulletin:
 
     @property
     def magnitude(self) -> float | None:
-        return None if self.event is None else float(self.event.get("mw") or self.event["mj"])
+        return None if self.event is None else magnitude_of(self.event)
 
     @property
     def order(self) -> tuple[datetime, int, bool]:
-        """Sorts reports from oldest to newest. A withdrawal follows the report that it names."""
-        return self.issued or _NEVER, self.serial or 0, self.withdrawal
-
-    def same_earthquake(self, other: "Bulletin") -> bool:
-        """By id within one agency, and by time and place between two."""
-        if self.drill != other.drill:
-            return False
-        if self.ids & other.ids:
-            # P2PQuake's only id is the minute, which two earthquakes can share.
-            apart = self.event and other.event and not coincide(self.event, other.event)
-            return not (self.agency == "p2pquake" and apart)
-        if self.agency == other.agency or self.event is None or other.event is None:
-            return False
-        return coincide(self.event, other.event)
+        """Oldest to newest. A withdrawal follows the report that it names, and undated reports all tie."""
+        return (_NEVER, 0, False) if self.issued is None else (self.issued, self.serial or 0, self.withdrawal)
 
 
-def coincide(event: dict[str, Any], other: dict[str, Any]) -> bool:
+def magnitude_of(event: Mapping[str, Any]) -> float:
+    return float(event.get("mw") or event["mj"])
+
+
+def moment_of(event: Mapping[str, Any]) -> float | None:
+    """Its time in seconds since 1970, if it has one with a zone."""
+    time = datetime.fromisoformat(event["time"]) if event.get("time") else None
+    return time.timestamp() if time is not None and time.tzinfo is not None else None
+
+
+def coincide(event: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     """Whether two valid events are close in place, and in time where both have one with a zone."""
-    times = [datetime.fromisoformat(each["time"]) for each in (event, other) if each.get("time")]
-    zoned = [time for time in times if time.tzinfo is not None]
-    if len(zoned) == 2 and abs((zoned[0] - zoned[1]).total_seconds()) > _SAME_SECONDS:
+    first, second = moment_of(event), moment_of(other)
+    if first is not None and second is not None and abs(first - second) > SAME_SECONDS:
         return False
     return float(Frame(event["lon"], event["lat"]).distance(other["lon"], other["lat"])) <= _SAME_KM

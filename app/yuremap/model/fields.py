@@ -1,7 +1,7 @@
 """Field types that several inputs share, with messages that name the usual mistakes."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
@@ -29,6 +29,12 @@ class Value(BaseModel):
     @property
     def ignored_fields(self) -> list[str]:
         return [printable(name)[:40] for name in self.model_extra or ()]
+
+
+def as_stored(model: BaseModel) -> dict[str, Any]:
+    """The fields that say something, as JSON values."""
+    fields: dict[str, Any] = storable(model.model_dump(exclude_defaults=True))
+    return fields
 
 
 def _no_boolean(value: object) -> object:

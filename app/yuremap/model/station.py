@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from yuremap.messages import UnusableError, say
-from yuremap.model.fields import Avs30, Label, Latitude, Longitude, MessageField, Value
+from yuremap.model.fields import Avs30, Label, Latitude, Longitude, MessageField, Value, as_stored
 from yuremap.model.measures import MEASURES, measure_name
 from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.model.text import printable, quoted
@@ -105,6 +105,11 @@ class Station(Value):
     @property
     def ignored_fields(self) -> list[str]:
         return [name for name in super().ignored_fields if name not in MEASURES]
+
+
+def as_entry(given: object) -> dict[str, Any]:
+    """A station as it is merged and stored: its values parsed, and what cannot be in its `problems`."""
+    return as_stored(Station.model_validate(given))
 
 
 class Site(Value):

@@ -6,16 +6,14 @@ from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from yuremap.formats.agencies.origins import ASSUMED_GREAT_MW, OWN_EVENT, Origin, with_origin
+from yuremap.formats.agencies.origins import ASSUMED_GREAT_MW, Origin, with_origin
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.times import JST, agency_time
 from yuremap.formats.values.untyped import as_number, as_text, plain
+from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.station import parse_class
 
-AREAS_ONLY = "an intensity flash (VXSE51, 震度速報), which names areas but no hypocentre or stations"
-NOT_RECEIVED = "nothing was received from it, though JMA expects 5- or more there (震度５弱以上未入電)"
-DISTANT = "This is JMA's notice of a distant earthquake (遠地地震), which has no station records."
 _KINDS = {
     "震度速報": "VXSE51",
     "震源に関する情報": "VXSE52",
@@ -38,7 +36,7 @@ def station_of(name: str, intensity_class: str | None, code: str = "") -> dict[s
     name = name.rstrip("＊*")
     station: dict[str, Any] = {"id": name or code, "name": name, "code": code}
     if intensity_class is None:
-        return station | {"problems": {"station": NOT_RECEIVED}}
+        return station | {"problems": {"station": say("not_received")}}
     return station | {"intensity_class": intensity_class}
 
 
@@ -59,17 +57,16 @@ def _bulletin(root: Element) -> Bulletin:
         distant="遠地" in _text(root, "Head/Title"),
     )
     if title not in _KINDS:
-        known = ", ".join(_KINDS.values())
-        return replace(bulletin, about=f"a JMA telegram titled {title}, which is none of {known}")
+        return replace(bulletin, about=say("about_other_telegram", title=title, known=[*_KINDS.values()]))
     if bulletin.withdrawal:
-        return replace(bulletin, about=f"a withdrawal (取消) that cancels JMA's earlier {bulletin.kind}")
+        return replace(bulletin, about=say("about_jma_withdrawal", form=bulletin.kind))
     with suppress(ValueError):
         bulletin = replace(bulletin, max_class=parse_class(_text(root, "Body/Intensity/Observation/MaxInt")))
     if bulletin.kind == "VXSE51":
-        return replace(bulletin, about=AREAS_ONLY)
+        return replace(bulletin, about=say("about_areas_only"))
     if bulletin.distant and "噴火が発生" in (root.findtext("Body/Comments/FreeFormComment") or ""):
-        return replace(bulletin, about="a notice of a volcanic eruption abroad (噴火), not of an earthquake")
-    notes = [DISTANT] if bulletin.distant else []
+        return replace(bulletin, about=say("about_eruption"))
+    notes = [say("distant_earthquake")] if bulletin.distant else []
     origin = _origin(root, notes)
     stations = [_station(element) for element in root.iter("IntensityStation")]
     return with_origin(replace(bulletin, stations=stations, notes=notes), origin)
@@ -80,7 +77,7 @@ def _station(element: Element) -> dict[str, Any]:
     return station_of(_text(element, "Name"), None if "未入電" in value else value, _text(element, "Code"))
 
 
-def _origin(root: Element, notes: list[str]) -> Origin:
+def _origin(root: Element, notes: list[Message]) -> Origin:
     quake = next(root.iterfind("Body/Earthquake"), Element("Earthquake"))
     # VXSE61 adds a finer position in degrees and minutes. The coarse one's old datum is lost in its rounding.
     positions = sorted(
@@ -93,10 +90,7 @@ def _origin(root: Element, notes: list[str]) -> Origin:
     magnitude, scale = as_number(element.text), as_text(element.get("type"))
     if magnitude is None and "8を超える" in plain(element.get("description", "")):
         magnitude, scale = ASSUMED_GREAT_MW, "Mw"
-        notes.append(
-            f"JMA says only that the magnitude is above 8. Mw {magnitude} was assumed, and the earthquake "
-            f"may be far larger. {OWN_EVENT}"
-        )
+        notes.append(say("magnitude_above_8", mw=magnitude))
     time = agency_time(quake.findtext("OriginTime") or quake.findtext("ArrivalTime"), JST, notes)
     return Origin(lat, lon, depth, magnitude, scale, time, _text(quake, "Hypocenter/Area/Name"))
 

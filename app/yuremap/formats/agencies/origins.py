@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from yuremap.messages import say
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError
 from yuremap.model.event import Event
@@ -30,22 +31,24 @@ class Origin:
 def with_origin(bulletin: Bulletin, origin: Origin) -> Bulletin:
     """The bulletin with its event, or with the reason that it has none."""
     if origin.lat is None or origin.lon is None:
-        return replace(bulletin, about="a report with no hypocentre")
+        return replace(bulletin, about=say("about_no_hypocentre"))
     if origin.magnitude is None:
-        return replace(bulletin, about=f"a report of an earthquake of unknown magnitude ({origin.name})")
+        return replace(bulletin, about=say("about_no_magnitude", name=origin.name))
     notes, depth, scale = list(bulletin.notes), origin.depth_km, origin.scale.lower()
     if depth is None:
         depth = ASSUMED_DEPTH_KM
-        notes.append(f"The report gives no depth, so {depth:g} km was assumed. {OWN_EVENT}")
+        notes.append(say("depth_assumed", depth_km=depth))
     is_jma = scale in ("mj", "mjma")
     other_scale = not is_jma and not scale.startswith("mw")
     if other_scale:
-        kind = (
-            f"{origin.scale} {origin.magnitude:g}" if scale else f"{origin.magnitude:g}, of no stated type,"
+        value = origin.magnitude
+        notes.append(
+            say("magnitude_taken_as_mw", scale=origin.scale, magnitude=value)
+            if scale
+            else say("untyped_magnitude", magnitude=f"{value:g}")
         )
-        notes.append(f"The magnitude {kind} was taken as Mw.")
     if HIGHEST_KM <= depth < 0:
-        notes.append(f"The hypocentre is {-depth:g} km above sea level, and was put at a depth of 0.")
+        notes.append(say("hypocentre_lowered", km=-depth))
         depth = 0.0
     event = {
         "id": bulletin.event_id,
@@ -61,5 +64,5 @@ def with_origin(bulletin: Bulletin, origin: Origin) -> Bulletin:
     try:
         parse(Event, event)
     except InputError as error:
-        return replace(bulletin, about=f"a report whose earthquake cannot be mapped ({error})")
+        return replace(bulletin, about=say("about_unmappable", error=str(error)))
     return replace(bulletin, event=event, notes=notes, other_scale=other_scale)

@@ -3,21 +3,22 @@
 from dataclasses import replace
 from typing import Any
 
-from yuremap.formats.agencies.jma import AREAS_ONLY, DISTANT, station_of
-from yuremap.formats.agencies.origins import ASSUMED_GREAT_MW, OWN_EVENT, Origin, with_origin
+from yuremap.formats.agencies.jma import station_of
+from yuremap.formats.agencies.origins import ASSUMED_GREAT_MW, Origin, with_origin
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.times import JST, agency_time
 from yuremap.formats.values.untyped import as_list, as_number, as_text, dig
+from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin
 
 _EARTHQUAKE, _NOT_RECEIVED = 551, 46
-_OTHER_CODES: dict[float | None, str] = {
-    552: "a tsunami forecast",
-    554: "the detection of an early warning",
-    555: "a count of peers",
-    556: "an early warning",
-    561: "a user's felt report",
-    9611: "a summary of felt reports",
+_OTHER_CODES: dict[float | None, Message] = {
+    552: say("p2pquake_tsunami_forecast"),
+    554: say("p2pquake_warning_detected"),
+    555: say("p2pquake_peers"),
+    556: say("p2pquake_early_warning"),
+    561: say("p2pquake_felt_report"),
+    9611: say("p2pquake_felt_summary"),
 }
 _CLASSES: dict[float | None, str] = {
     10: "1", 20: "2", 30: "3", 40: "4", 45: "5-", 50: "5+", 55: "6-", 60: "6+", 70: "7",
@@ -48,10 +49,10 @@ def _is_report(report: Any) -> bool:
 def _bulletin(report: Any) -> Bulletin:
     code = as_number(dig(report, "code"))
     if code != _EARTHQUAKE:
-        what = _OTHER_CODES.get(code, "of an unknown kind")
-        about = f"a P2PQuake message that is {what}, not an earthquake report (code 551)"
+        what = _OTHER_CODES.get(code, say("p2pquake_unknown"))
+        about = say("about_other_p2pquake", what=what)
         return Bulletin("p2pquake", None, as_text(dig(report, "code")), about=about)
-    form, notes = as_text(dig(report, "issue", "type")), list[str]()
+    form, notes = as_text(dig(report, "issue", "type")), list[Message]()
     time = agency_time(dig(report, "earthquake", "time"), JST, notes)
     bulletin = Bulletin(
         agency="p2pquake",
@@ -64,9 +65,9 @@ def _bulletin(report: Any) -> Bulletin:
         max_class=_CLASSES.get(as_number(dig(report, "earthquake", "maxScale"))),
     )
     if form == "ScalePrompt":
-        return replace(bulletin, about=AREAS_ONLY)
+        return replace(bulletin, about=say("about_areas_only"))
     if bulletin.distant:
-        notes.append(DISTANT)
+        notes.append(say("distant_earthquake"))
     place = dig(report, "earthquake", "hypocenter")
     lat, lon = (_known(dig(place, name), -200) for name in ("latitude", "longitude"))
     depth, magnitude = (_known(dig(place, name), -1) for name in ("depth", "magnitude"))
@@ -77,10 +78,7 @@ def _bulletin(report: Any) -> Bulletin:
         and dig(report, "earthquake", "domesticTsunami") == "Warning"
     ):
         magnitude, scale = ASSUMED_GREAT_MW, "Mw"
-        notes.append(
-            "The report has a tsunami warning but no magnitude, as when JMA says only that it is above 8. "
-            f"Mw {magnitude} was assumed. {OWN_EVENT}"
-        )
+        notes.append(say("magnitude_from_tsunami_warning", mw=magnitude))
     stations = [
         _station(point) for point in as_list(report.get("points")) if dig(point, "isArea") is not True
     ]

@@ -9,6 +9,7 @@ from yuremap.formats.agencies.origins import Origin, with_origin
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.times import agency_time
 from yuremap.formats.values.untyped import as_number, as_text
+from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin
 
 _EARTHQUAKES = ("", "earthquake", "induced or triggered event", "induced earthquake", "not reported")
@@ -19,9 +20,7 @@ def read_quakeml(content: Content) -> Parts | None:
     if root is None or root.tag not in ("quakeml", "eventParameters"):
         return None
     bulletins = [_bulletin(event) for event in root.iter("event")]
-    return Parts(
-        bulletins=bulletins, notes=[] if bulletins else [f"{content.name} is QuakeML with no events."]
-    )
+    return Parts(bulletins=bulletins, notes=[] if bulletins else [say("empty_quakeml", file=content.name)])
 
 
 def _bulletin(event: Element) -> Bulletin:
@@ -37,11 +36,11 @@ def _bulletin(event: Element) -> Bulletin:
         withdrawal=kind == "not existing",
     )
     if bulletin.withdrawal:
-        return replace(bulletin, about="a withdrawal: the event is marked as not existing")
+        return replace(bulletin, about=say("about_quakeml_withdrawal"))
     if kind not in _EARTHQUAKES:
         return replace(
             bulletin,
-            about=f"a report of an event of the type {kind}, not an earthquake",
+            about=say("about_other_type", type=kind),
             not_an_earthquake=True,
         )
     origins = sorted(event.iterfind("origin"), key=lambda origin: origin.findtext("type") == "centroid")
@@ -50,7 +49,7 @@ def _bulletin(event: Element) -> Bulletin:
     magnitude = _preferred(magnitudes, event.findtext("preferredMagnitudeID"), "magnitude", bulletin.notes)
     if magnitudes and _is_moment(magnitudes[0]) and not _is_moment(magnitude):
         magnitude = magnitudes[0]
-        bulletin.notes.append("The file's moment magnitude was used, though it prefers another type.")
+        bulletin.notes.append(say("moment_magnitude_preferred"))
     lat, lon, metres = (
         as_number(origin.findtext(f"{tag}/value")) for tag in ("latitude", "longitude", "depth")
     )
@@ -70,13 +69,13 @@ def _is_moment(magnitude: Element) -> bool:
     return as_text(magnitude.findtext("type")).lower().startswith("mw")
 
 
-def _preferred(choices: list[Element], public_id: str | None, what: str, notes: list[str]) -> Element:
+def _preferred(choices: list[Element], public_id: str | None, what: str, notes: list[Message]) -> Element:
     """The one that the event names, or else the first that is not rejected."""
     for choice in choices:
         if public_id and choice.get("publicID") == public_id.strip():
             return choice
     standing = [choice for choice in choices if choice.findtext("evaluationStatus") != "rejected"]
     if len(standing) > 1:
-        used = as_text(standing[0].get("publicID")) or "the first"
-        notes.append(f"The event has {len(standing)} {what}s and prefers none of them, so {used} was used.")
+        used = as_text(standing[0].get("publicID")) or say("the_first")
+        notes.append(say("none_preferred", count=len(standing), what=what, used=used))
     return standing[0] if standing else Element(what)

@@ -11,6 +11,7 @@ from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.request.faults import ring_segments
 from yuremap.formats.values.times import agency_time, parse_time
 from yuremap.formats.values.untyped import as_list, as_number, as_text, dig, features_of
+from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import quoted
@@ -32,7 +33,7 @@ def read_shakemap_xml(content: Content) -> Parts | None:
             _GRID_NAMES.get(key, key): value for e in root.iterfind("event") for key, value in e.items()
         }
         fields["event_type"] = root.get("shakemap_event_type", "")
-        note = f"{content.name} is a finished ShakeMap. Its estimates are not records, and were not used."
+        note = say("finished_shakemap", file=content.name)
         return Parts(bulletins=[_bulletin(fields, "grid.xml")], notes=[note])
     has_stations = (
         next(root.iter("stationlist"), None) is not None or root.find(".//station/comp") is not None
@@ -99,7 +100,7 @@ def _number(fields: Mapping[str, Any], key: str, kind: str) -> float | None:
     return number
 
 
-def _time(fields: Mapping[str, Any], notes: list[str]) -> datetime | None:
+def _time(fields: Mapping[str, Any], notes: list[Message]) -> datetime | None:
     if fields.get("time") or "year" not in fields:
         return agency_time(fields.get("time"), UTC, notes)
     year, month, day, hour, minute, second = (

@@ -11,7 +11,8 @@ from xml.etree.ElementTree import Element
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.units import compact, spectral_field, units_of
 from yuremap.formats.values.untyped import as_list, as_number, as_text, dig, features_of, plain
-from yuremap.model.text import counted, listing, quoted
+from yuremap.messages import Message, UnusableError, first_few, say
+from yuremap.model.text import quoted
 
 _FELT = {"dyfi", "ciim", "mmi", "intensity", "macroseismic"}
 _VERTICAL = re.compile(r".*z|(.*[^a-z])?(u-?d\d?|up|dwn|down|v|u|ver|vert|vertical)")
@@ -44,8 +45,8 @@ def is_felt(*labels: Any) -> bool:
     return any(word.rstrip(".") in _FELT or "did you feel it" in word for word in words)
 
 
-def felt_note(count: int, name: str) -> list[str]:
-    return [f"{counted(count, 'felt report')} in {name} left out: no instrument recorded them."] * bool(count)
+def felt_note(count: int, name: str) -> list[Message]:
+    return [say("felt_reports_left_out", count=count, file=name)] if count else []
 
 
 def read_stationlist(content: Content) -> Parts | None:
@@ -124,7 +125,7 @@ class _Stations:
         self, network: Any, code: Any, name: Any, station: dict[str, Any], amplitudes: Iterable[_Amplitude]
     ) -> None:
         peaks: dict[str, float] = {}
-        problems: dict[str, str] = {}
+        problems: dict[str, Message] = {}
         vertical = outlier = False
         for amplitude in amplitudes:
             field = _field(amplitude.name)
@@ -136,10 +137,12 @@ class _Stations:
             try:
                 peaks[field] = max(self._value(field, amplitude), peaks.get(field, -math.inf))
                 outlier |= "outlier" in amplitude.flag.lower()
-            except ValueError as error:
-                problems[field] = f"{field} of channel {amplitude.channel} {error}"
+            except UnusableError as error:
+                problems[field] = say(
+                    "channel_unusable", field=field, channel=amplitude.channel, why=error.message
+                )
         if vertical and not peaks and not problems:
-            problems["station"] = "it has only a vertical channel"
+            problems["station"] = say("only_vertical")
         self._outliers += [as_text(code)] * outlier
         self._partial += [as_text(code)] * bool(problems.keys() & peaks.keys())
         lost = {field: reason for field, reason in problems.items() if field not in peaks}
@@ -148,14 +151,14 @@ class _Stations:
 
     def _value(self, field: str, amplitude: _Amplitude) -> float:
         if {word.strip() for word in plain(amplitude.flag).lower().split(",")} - self._harmless:
-            raise ValueError(f"is flagged {amplitude.flag}")
+            raise UnusableError(say("amplitude_flagged", flag=amplitude.flag))
         if (value := as_number(amplitude.value)) is None:
-            raise ValueError(f"is {quoted(amplitude.value)}, which is not a number")
+            raise UnusableError(say("amplitude_not_a_number", value=quoted(amplitude.value)))
         unit = compact(amplitude.units) or ("cms" if field == "pgv" else "%g")
         if unit.startswith("ln"):
             value, unit = math.exp(min(value, 100)), unit[2:]
         if unit not in units_of(field):
-            raise ValueError(f"is in the unknown unit {amplitude.units}")
+            raise UnusableError(say("amplitude_unit_unknown", unit=amplitude.units))
         return value * units_of(field)[unit]
 
     def parts(self) -> Parts:
@@ -166,13 +169,12 @@ class _Stations:
             for network, found in self._found
         ]
         notes = felt_note(self.felt, self._name)
-        for codes, what in (
-            (self._outliers, "ShakeMap's Outlier flag was disregarded"),
-            (
-                self._partial,
-                "A flagged or unreadable channel was left out, and the peak taken from the rest,",
-            ),
-        ):
-            if codes:
-                notes.append(f"{what} at {counted(len(codes), 'station')} of {self._name}: {listing(codes)}.")
+        if codes := self._outliers:
+            notes.append(
+                say("outlier_flag_disregarded", count=len(codes), file=self._name, stations=first_few(codes))
+            )
+        if codes := self._partial:
+            notes.append(
+                say("channel_left_out", count=len(codes), file=self._name, stations=first_few(codes))
+            )
         return Parts(stations=stations, notes=notes)

@@ -8,13 +8,14 @@ from yuremap.formats.agencies.origins import Origin, with_origin
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.times import agency_time
 from yuremap.formats.values.untyped import as_number, as_text, dig, features_of
+from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin
 
 
 def read_usgs(content: Content) -> Parts | None:
     features = features_of(content.json)
     if not features and "usgs" in as_text(dig(content.json, "metadata", "title")).lower():
-        return Parts(notes=[f"{content.name} is a USGS feed with no earthquakes in it."])
+        return Parts(notes=[say("empty_usgs_feed", file=content.name)])
     if not any(_is_event(dig(feature, "properties")) for feature in features):
         return None
     return Parts(bulletins=[_bulletin(feature) for feature in features])
@@ -24,7 +25,7 @@ def _is_event(fields: Any) -> bool:
     return isinstance(fields, dict) and "mag" in fields and bool({"magType", "place", "ids"} & fields.keys())
 
 
-def _time(value: Any, notes: list[str]) -> datetime | None:
+def _time(value: Any, notes: list[Message]) -> datetime | None:
     if isinstance(value, int | float) and abs(value) < 2e13:
         return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=value)
     return agency_time(value, UTC, notes)
@@ -44,11 +45,11 @@ def _bulletin(feature: Any) -> Bulletin:
         withdrawal=text("status").lower() == "deleted",
     )
     if bulletin.withdrawal:
-        return replace(bulletin, about="a withdrawal: USGS has deleted the event")
+        return replace(bulletin, about=say("about_usgs_withdrawal"))
     if text("type").lower() not in ("", "earthquake"):
         return replace(
             bulletin,
-            about=f"a report of an event of the type {text('type')}, not an earthquake",
+            about=say("about_other_type", type=text("type")),
             not_an_earthquake=True,
         )
     lon, lat, depth = (as_number(dig(feature, "geometry", "coordinates", axis)) for axis in range(3))

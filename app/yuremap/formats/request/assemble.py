@@ -8,9 +8,10 @@ from yuremap.formats.files.reading import Reading, split_options
 from yuremap.formats.request.choice import choose
 from yuremap.formats.request.faults import fault_from_text
 from yuremap.formats.request.inputs import Input, read_inputs
-from yuremap.formats.stations.merge import merge_stations
-from yuremap.formats.stations.register import place, positioned
+from yuremap.formats.stations.merge import merge_files
+from yuremap.formats.stations.register import Placer
 from yuremap.formats.waveforms.earthquakes import Recorded
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.request import Request, parse
@@ -37,24 +38,21 @@ def read_request(inputs: Iterable[Input], options: Mapping[str, Any], settings: 
     sites = [site for _, part in named for site in part.sites]
     if (count := sum(len(stations) for _, stations in files)) > settings.max_stations * _MOST_REPEATS:
         settings.check_counts(count, len(sites))
-    known = positioned(station for _, stations in files for station in stations)
-    stations = merge_stations(
-        [(name, place(stations, settings, notes, known)) for name, stations in files], notes
-    )
+    stations = merge_files(files, notes, Placer(settings))
     settings.check_counts(len(stations), len(sites))
     body = {"event": event, "stations": stations, "sites": sites, "options": options}
     return parse(Request, body | {"notes": list(dict.fromkeys(notes))})
 
 
 def _event_and_records(
-    named: _Named, reading: Reading, settings: Settings, notes: list[str]
+    named: _Named, reading: Reading, settings: Settings, notes: list[Message]
 ) -> tuple[dict[str, Any], list[tuple[str, list[Any]]]]:
     """The event, and its stations from agencies and from records. Any other event outranks a header's."""
     recorded = Recorded.of(named, reading, settings, notes)
     reports = [bulletin for _, part in named for bulletin in part.bulletins]
     if recorded.bulletins and not any(b.event for b in reports) and all(p.event is None for _, p in named):
         if reports:
-            notes.append("The agencies' reports give no earthquake to map, and were left out.")
+            notes.append(say("reports_left_out"))
         event, stations = recorded.select(reading.earthquake, None, notes)
         assert event is not None
         return event, stations
@@ -70,13 +68,13 @@ def _time_and_place(event: Any) -> dict[str, Any]:
     return parse(Event, event, "event").model_dump(mode="json", include={"lat", "lon", "time"})
 
 
-def _event(named: _Named, reading: Reading, notes: list[str]) -> tuple[dict[str, Any], list[Any]]:
+def _event(named: _Named, reading: Reading, notes: list[Message]) -> tuple[dict[str, Any], list[Any]]:
     """The event, and the stations that an agency reported for it. The user's own event comes first."""
     own = _only("event", [(name, part.event) for name, part in named])
     bulletins = [bulletin for _, part in named for bulletin in part.bulletins]
     if not bulletins:
         if own is None:
-            seen = "".join(f". {note.removesuffix('.')}" for note in notes[-3:])
+            seen = "".join(f". {str(note).removesuffix('.')}" for note in notes[-3:])
             raise InputError(Problem("event", f"is required, with lat, lon, depth_km and mw{seen}"))
         if reading.earthquake not in (None, str(own.get("id"))):
             message = "is not the id of the one event in the input"
@@ -89,18 +87,18 @@ def _event(named: _Named, reading: Reading, notes: list[str]) -> tuple[dict[str,
     return event | {"drill": True} if chosen.drill and chosen.stations else event, chosen.stations
 
 
-def _with_fault(event: dict[str, Any], named: _Named, notes: list[str]) -> dict[str, Any]:
+def _with_fault(event: dict[str, Any], named: _Named, notes: list[Message]) -> dict[str, Any]:
     fault = _only("fault", [(name, part.fault) for name, part in named])
     texts = [(name, part.fault_text) for name, part in named if part.fault_text is not None]
     if texts and fault is not None:
-        notes += [f"{name} was not used, since a fault in JSON outranks it." for name, _ in texts]
+        notes += [say("fault_text_outranked", file=name) for name, _ in texts]
     elif texts:
         origin = parse(Event, event, "event")
         fault = _only("fault", [(name, fault_from_text(text, name, origin, notes)) for name, text in texts])
     if fault is None:
         return event
     if event.get("fault") and event["fault"] != fault:
-        notes.append("The fault that was given separately replaces the event's own.")
+        notes.append(say("fault_replaced"))
     return event | {"fault": fault}
 
 

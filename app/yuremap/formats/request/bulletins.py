@@ -5,14 +5,12 @@ from dataclasses import replace
 from yuremap.formats.files.document import Content, Document, Parts
 from yuremap.formats.files.reading import Reading, split_options
 from yuremap.formats.request.readers import read_content
-from yuremap.formats.stations.register import has_register, place
+from yuremap.formats.stations.register import place
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.request import parse
 from yuremap.settings import Settings
-
-__all__ = ["Bulletin", "has_register", "read_bulletins"]
 
 
 def read_bulletins(document: Document, settings: Settings) -> list[Bulletin]:

@@ -1,19 +1,18 @@
-"""Which earthquake to map among several, and from which of its reports."""
+"""Which earthquake to map among several."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from yuremap.formats.reports.grouping import Earthquake, by_earthquake
+from yuremap.formats.reports.standing import Reported, combine, form_rank
+from yuremap.messages import Message, first_few, say
 from yuremap.model.bulletin import Bulletin, coincide
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.measures.jma_intensity import JMA_CLASSES
-from yuremap.model.text import counted, listing, quoted
+from yuremap.model.text import listing, quoted
 
 MAX_REPORTS = 50_000
-# event.xml is what someone chose to run. The files made from it carry a copy that can be stale.
-_STANDING = {"event.xml": 1, "stationlist.xml": -1, "grid.xml": -1, "rupture.json": -2}
-_CLASSES = list(JMA_CLASSES.spans)
 _MOST_LISTED = 10
 
 
@@ -24,7 +23,7 @@ def choose(bulletins: Sequence[Bulletin], wanted: str | None, own: dict[str, Any
     """
     if len(bulletins) > MAX_REPORTS:
         raise LimitError(Problem("event", f"there are more reports than the limit of {MAX_REPORTS:,}"))
-    quakes = [_current(reports) for reports in _by_earthquake(bulletins)]
+    quakes = [_as_one(quake) for quake in by_earthquake(bulletins)]
     usable = _strongest_first([quake for quake in quakes if quake.event is not None or quake.stations])
     if wanted is not None:
         fitting = [quake for quake in quakes if wanted in quake.ids]
@@ -37,7 +36,7 @@ def choose(bulletins: Sequence[Bulletin], wanted: str | None, own: dict[str, Any
             message = f"is far in time or place from what the stations recorded: {_listed(usable)}"
             raise InputError(Problem("event", f"{message}; to use them anyway, give the option earthquake"))
         if not fitting:
-            note = f"The event that was given is used, and not what other files report: {_listed(quakes)}."
+            note = say("own_event_used", reports=_labels(quakes))
             return Bulletin("yuremap", None, "request", notes=[note])
     else:
         fitting = usable or quakes
@@ -45,79 +44,46 @@ def choose(bulletins: Sequence[Bulletin], wanted: str | None, own: dict[str, Any
     if chosen.event is None and own is None:
         kinds = listing(list(dict.fromkeys(str(quake.about) for quake in fitting)), 3)
         raise InputError(Problem("event", f"there is no earthquake to map: the input is {kinds}"))
-    notes = list(chosen.notes) if own is None else [f"The event that was given replaces {_label(chosen)}."]
+    notes = list(chosen.notes) if own is None else [say("event_replaces", earthquake=_label(chosen))]
     if others := [quake for quake in usable if quake is not chosen]:
-        notes.append(
-            f"The input holds {len(others) + 1:,} earthquakes, and {_label(chosen)} was mapped. "
-            f"The option earthquake chooses another by its id: {_listed(others)}."
-        )
+        count = len(others) + 1
+        notes.append(say("several_earthquakes", count=count, mapped=_label(chosen), others=_labels(others)))
     if unusable := [q for q in quakes if q is not chosen and q.event is None and not q.stations]:
-        notes.append(f"Also in the input, with nothing to map: {_listed(unusable, 3)}.")
+        notes.append(say("nothing_to_map_in", reports=_labels(unusable, 3)))
     return replace(chosen, notes=notes)
 
 
-def _by_earthquake(bulletins: Sequence[Bulletin]) -> list[list[Bulletin]]:
-    """Reports that share an id, or come from different agencies for one time and place."""
-    groups: list[list[Bulletin]] = []
-    agencies = sorted({bulletin.agency for bulletin in bulletins})
-    index: dict[object, list[list[Bulletin]]] = defaultdict(list)
-    # Those with an event go first, so that a flash or a withdrawal finds its group.
-    for bulletin in sorted(bulletins, key=lambda each: each.event is None):
-        degree = round(bulletin.event["lat"]) if bulletin.event else None
-        nearby = [] if degree is None else [("lat", degree + step) for step in (0, -1, 1, -2, 2)]
-        by_id = [group for key in sorted(bulletin.ids) for group in index[key][-_MOST_LISTED:]]
-        by_place = [
-            group
-            for agency in agencies
-            if agency != bulletin.agency
-            for key in nearby
-            for group in index[agency, key][-200:]
-            if group[-1].agency != bulletin.agency
-        ]
-        group = next(
-            (
-                g
-                for g in (*by_id, *by_place)
-                if bulletin.same_earthquake(g[0]) or bulletin.same_earthquake(g[-1])
-            ),
-            None,
-        )
-        if group is None:
-            groups.append(group := [])
-            if nearby:
-                index[bulletin.agency, nearby[0]].append(group)
-        for name in bulletin.ids:
-            index[name].append(group)
-        group.append(bulletin)
-    return groups
+def _as_one(quake: Earthquake) -> Bulletin:
+    """What its standing reports say, under all their ids."""
+    received, reported = quake.received, combine(quake.newest)
+    ids = tuple(sorted({name for report in received for name in report.ids}))
+    if not reported.reports:
+        return replace(max(received, key=lambda each: each.order), aliases=ids)
+    lead = next((report for report in reported.reports if report.event), reported.reports[0])
+    notes = list(dict.fromkeys([*lead.notes, *reported.notes, *_choice_notes(lead, reported, quake)]))
+    newest_first = sorted(reported.reports, key=lambda each: each.order, reverse=True)
+    max_class = next((each.max_class for each in newest_first if each.max_class), None)
+    event = reported.event or None
+    return replace(
+        lead, event=event, aliases=ids, stations=reported.stations, max_class=max_class, notes=notes
+    )
 
 
-def _current(reports: list[Bulletin]) -> Bulletin:
-    """The newest event and the newest stations among the reports that are not withdrawn."""
-    standing: list[Bulletin] = []
-    for report in sorted(reports, key=lambda each: each.order):
-        if report.withdrawal:
-            standing = [each for each in standing if (each.agency, each.kind) != (report.agency, report.kind)]
+def _choice_notes(lead: Bulletin, reported: Reported, quake: Earthquake) -> list[Message]:
+    notes, count, observer = [], len(quake.received), next(reversed(reported.observers), lead)
+    if count > 1 and lead.event is not None and form_rank(lead) == 0:
+        if observer is lead:
+            notes.append(say("report_chosen", count=count, report=_issue(lead)))
         else:
-            standing.append(report)
-    ids = tuple(sorted({name for report in reports for name in report.ids}))
-    if not standing:
-        return replace(max(reports, key=lambda each: each.order), aliases=ids)
-    standing.sort(key=lambda each: _STANDING.get(each.kind, 0))
-    source = ([each for each in standing if each.event is not None] or standing)[-1]
-    observed = ([each for each in standing if each.stations] or [source])[-1]
-    notes = list(source.notes)
-    if len(reports) > 1 and source.event is not None and _STANDING.get(source.kind, 0) == 0:
-        stations = f", and the stations from {_issue(observed)}" if observed is not source else ""
-        notes.append(
-            f"Of {len(reports)} reports on this earthquake, the event is from {_issue(source)}{stations}."
-        )
-    elif len({each.magnitude for each in standing if each.event is not None}) > 1:
-        notes.append(f"The files give different magnitudes. That of {source.kind} was used.")
-    if withdrawn := sum(not each.withdrawal for each in reports) - len(standing):
-        notes.append(f"{counted(withdrawn, 'withdrawn report')} left out.")
-    max_class = next((each.max_class for each in reversed(standing) if each.max_class), None)
-    return replace(source, aliases=ids, stations=observed.stations, max_class=max_class, notes=notes)
+            notes.append(say("reports_chosen", count=count, report=_issue(lead), stations=_issue(observer)))
+    elif len({each.magnitude for each in reported.reports if each.event is not None}) > 1:
+        notes.append(say("magnitudes_differ", form=lead.kind))
+    withdrawn = {(each.agency, each.kind) for each in quake.newest if each.withdrawal}
+    if left_out := sum(
+        (each.agency, each.kind) in withdrawn and not each.withdrawal for each in quake.received
+    ):
+        notes.append(say("reports_withdrawn", count=left_out))
+    return notes
 
 
 def _strongest_first(quakes: list[Bulletin]) -> list[Bulletin]:
@@ -125,8 +91,8 @@ def _strongest_first(quakes: list[Bulletin]) -> list[Bulletin]:
     by_class = all(quake.max_class for quake in quakes if not quake.distant and not quake.drill)
 
     def strength(quake: Bulletin) -> tuple[Any, ...]:
-        rank = _CLASSES.index(quake.max_class) if by_class and quake.max_class else -1
-        standing = _STANDING.get(quake.kind, 0)
+        rank = JMA_CLASSES.labels.index(quake.max_class) if by_class and quake.max_class else -1
+        standing = form_rank(quake)
         return (
             quake.event is not None,
             standing,
@@ -139,26 +105,24 @@ def _strongest_first(quakes: list[Bulletin]) -> list[Bulletin]:
     return sorted(quakes, key=lambda quake: (strength(quake), quake.order), reverse=True)
 
 
-def _issue(report: Bulletin) -> str:
-    return (
-        f"the {report.kind} of {report.issued.isoformat(timespec='seconds')}"
-        if report.issued
-        else report.kind
-    )
+def _issue(report: Bulletin) -> Message | str:
+    if report.issued is None:
+        return report.kind
+    return say("report_issued", form=report.kind, time=report.issued.isoformat(timespec="seconds"))
 
 
-def _label(quake: Bulletin) -> str:
-    facts = [quake.about]
+def _label(quake: Bulletin) -> Message:
+    facts: list[Message | str | None] = [quake.about]
     if quake.event is not None:
-        facts = [
-            f"M {quake.magnitude:g}",
-            quake.event.get("name"),
-            quake.max_class and f"intensity {quake.max_class}",
-        ]
-    return (
-        f"{quake.event_id or 'one with no id'} ({', '.join(filter(None, [*facts, 'a drill' * quake.drill]))})"
-    )
+        strongest = say("greatest_class", name=quake.max_class) if quake.max_class else None
+        facts = [f"M {quake.magnitude:g}", quake.event.get("name"), strongest]
+    facts.append(say("a_drill") if quake.drill else None)
+    return say("earthquake_label", id=quake.event_id or say("no_id"), facts=list(filter(None, facts)))
 
 
-def _listed(quakes: Sequence[Bulletin], most: int = _MOST_LISTED) -> str:
-    return listing([_label(quake) for quake in quakes], most)
+def _labels(quakes: Sequence[Bulletin], most: int = _MOST_LISTED) -> dict[str, Any]:
+    return first_few([_label(quake) for quake in quakes], most)
+
+
+def _listed(quakes: Sequence[Bulletin]) -> str:
+    return listing([_label(quake).en for quake in quakes], _MOST_LISTED)

@@ -8,6 +8,7 @@ import numpy as np
 
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.untyped import as_number, plain
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.event import MAX_SEGMENTS, Event, Segment
 from yuremap.model.frame import Frame
@@ -65,7 +66,7 @@ def _words(line: str) -> list[str]:
     return text.replace(",", " ").replace(";", " ").split()
 
 
-def fault_from_text(text: str, name: str, event: Event, notes: list[str]) -> list[dict[str, Any]]:
+def fault_from_text(text: str, name: str, event: Event, notes: list[Message]) -> list[dict[str, Any]]:
     """The segments, read in whichever order of coordinates puts them at the hypocentre."""
     rings = _rings(text, name)
     readings = {
@@ -85,7 +86,7 @@ def fault_from_text(text: str, name: str, event: Event, notes: list[str]) -> lis
             raise InputError(Problem(name, f"fits the hypocentre with either coordinate first; {fix}"))
         order = f"{stated[1]} {stated[2]}"
     if order == "lat lon":
-        notes.append(f"{name} was read with latitude first, which puts the fault at the hypocentre.")
+        notes.append(say("fault_latitude_first", file=name))
     return readings[order]
 
 

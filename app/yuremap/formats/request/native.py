@@ -14,10 +14,11 @@ from yuremap.formats.values.handwritten import is_missing
 from yuremap.formats.values.times import parse_time, parse_zone
 from yuremap.formats.values.units import compact
 from yuremap.formats.values.untyped import as_number, features_of, plain
+from yuremap.messages import Message, first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.measures import measure_name
-from yuremap.model.text import listing, printable, quoted
+from yuremap.model.text import printable, quoted
 
 _SECTIONS = {"event": dict, "fault": list | dict, "stations": list, "sites": list, "options": dict}
 _EVENT_KEYS = {"mw", "mj", "depth_km", "mag"}
@@ -66,7 +67,7 @@ def read_native(content: Content) -> Parts | None:
     if parts.event is not None:
         parts.event = _event(parts.event, reading, parts.notes)
     if unknown := [printable(str(key))[:40] for key in value if key not in _SECTIONS]:
-        parts.notes.append(f"Unknown fields of {name} were ignored: {listing(unknown, 20)}.")
+        parts.notes.append(say("unknown_sections", file=name, names=first_few(unknown, 20)))
     return parts
 
 
@@ -79,14 +80,14 @@ def _respelled(given: Mapping[Any, Any], aliases: Mapping[str, str]) -> dict[Any
     return result
 
 
-def _event(given: Mapping[Any, Any], reading: Reading, notes: list[str]) -> dict[str, Any]:
+def _event(given: Mapping[Any, Any], reading: Reading, notes: list[Message]) -> dict[str, Any]:
     event = _respelled(given, _EVENT_ALIASES)
     for key in ("lat", "lon", "depth_km", "mw", "mj", "mag", "type", "plate"):
         if isinstance(event.get(key), str):
             event[key] = plain(event[key]).lower() or None
     if event.get("mag") is not None and event.get("mw") is None and event.get("mj") is None:
         event["mw"] = event.pop("mag")
-        notes.append(f"The magnitude {quoted(event['mw'])}, of no stated type, was taken as Mw.")
+        notes.append(say("untyped_magnitude", magnitude=quoted(event["mw"])))
     if "time" in event:
         event["time"] = None if event["time"] in (None, "") else _time(event["time"], reading).isoformat()
     return event

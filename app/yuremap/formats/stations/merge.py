@@ -1,113 +1,187 @@
-"""One station out of its entries in several files."""
+"""Stations from several files, posts or reports as one list. Field by field, the later one wins."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from yuremap.formats.stations.register import station_key
-from yuremap.formats.values.untyped import as_number, as_text
-from yuremap.model.frame import Frame
-from yuremap.model.text import counted, listing
+from yuremap.formats.stations.identity import (
+    MEASUREMENTS,
+    Entry,
+    Finder,
+    apart_km,
+    has_measurement,
+    position_of,
+)
+from yuremap.formats.stations.register import Placer, is_unplaced
+from yuremap.formats.values.untyped import as_text
+from yuremap.messages import Message, as_message, first_few, say
+from yuremap.model.errors import InputError, Problem
+from yuremap.model.measures.jma_intensity import JMA_CLASSES
+from yuremap.model.station import as_entry
+from yuremap.model.text import listing
 
-# JMA's list is rounded to the minute. Row numbers used as ids say little, so they must agree in place.
-SAME_PLACE_KM = 2.0
-_SAME_SPOT_KM = 0.05
 _ROUNDING = 0.01
-_MOST_CANDIDATES = 20
+_NOTABLE_MOVE_KM = 0.05
 _NOT_COMPARED = ("id", "name", "lat", "lon", "problems")
 
 
-@dataclass
-class _Held:
-    station: dict[str, Any]
-    files: dict[int, str]
+def without_nulls(fields: Entry) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
 
 
-def merge_stations(files: Sequence[tuple[str, Sequence[Any]]], notes: list[str]) -> list[Any]:
-    """The files' stations in order of first appearance. Field by field, a later file outranks an earlier."""
-    if sum(bool(stations) for _, stations in files) < 2:
-        return [station for _, stations in files for station in stations]
-    merged: list[Any] = []
-    known: dict[str, list[_Held]] = defaultdict(list)
-    joined, conflicts = set[int](), list[str]()
-    for number, (name, stations) in enumerate(files):
-        for given in stations:
-            if not isinstance(given, Mapping):
-                merged.append(given)
+def updated(station: Entry, row: Entry) -> dict[str, Any]:
+    """The station with the row's fields. A null stays in it, to remove the field from whatever lies beneath.
+
+    >>> updated({"id": "A", "pgv": 1, "pga": 9}, {"id": "a", "pgv": 2, "si": None})
+    {'id': 'A', 'pgv': 2, 'pga': 9, 'si': None}
+    """
+    fields = {**station, **row, **without_nulls({"id": station.get("id")})}
+    fields.pop(_outdated_intensity(station, row) or "", None)
+    mended = set(row)
+    if has_measurement(row) or (position_of(row) and not position_of(station)):
+        mended.add("station")
+    problems = {name: why for name, why in station.get("problems", {}).items() if name not in mended}
+    # What cannot be read never displaces a value that could.
+    problems |= {name: why for name, why in row.get("problems", {}).items() if fields.get(name) is None}
+    if position_of(fields) and is_unplaced({"problems": problems}):
+        del problems["station"]
+    fields.pop("problems", None)
+    return fields | ({"problems": problems} if problems else {})
+
+
+def _outdated_intensity(station: Entry, row: Entry) -> str | None:
+    """An intensity and a class state one thing, so a new one removes an old other that contradicts it."""
+    pair = {"intensity", "intensity_class"}
+    if len(stated := pair & row.keys()) != 1:
+        return None
+    value, name = ({**station, **row}.get(field) for field in sorted(pair))
+    agree = value is not None and JMA_CLASSES.label_of(value) == name
+    return None if agree else (pair - stated).pop()
+
+
+class StationList:
+    """Takes files or posts in turn. `notes` says whatever the sender might not expect."""
+
+    def __init__(self, stations: Iterable[Entry] = (), placer: Placer | None = None) -> None:
+        self.stations = [dict(station) for station in stations]
+        self._placer = placer
+        self._sources: dict[int, str] = {}
+        self._joined: set[int] = set()
+        self._conflicts: list[Message] = []
+        self._others: list[Message] = []
+        self._moves: list[Message] = []
+        self._unread: list[Message] = []
+
+    def placed(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """The rows, with the register's position for those that have none and speak of no station here."""
+        if self._placer is None:
+            return rows
+        finder = Finder(self.stations)
+        return [self._placer.place(row, known=finder.knows) for row in rows]
+
+    def add(self, source: str, rows: Sequence[Entry], *, strict: bool = True) -> list[int | None]:
+        """Merge the rows, and return the station that each went to, or None for one that yielded.
+
+        A row that fits several stations is refused. With nobody to correct it, it stands by itself.
+        """
+        finder, targets = Finder(self.stations), list[int | None]()
+        for row, fits in zip(rows, finder.find(rows), strict=True):
+            if len(fits) > 1 and strict:
+                raise self._ambiguity(source, row, fits)
+            if len(fits) == 1:
+                targets.append(fits[0] if self._absorb(fits[0], row, source) else None)
                 continue
-            station = {key: value for key, value in given.items() if value is not None and value != ""}
-            keys = [key for key in dict.fromkeys(station_key(station.get(k)) for k in ("id", "name")) if key]
-            near = (h for key in keys for h in known[key][:_MOST_CANDIDATES] if number not in h.files)
-            held = next((each for each in near if _same(each.station, station)), None)
-            if held is None:
-                held = _Held(station, {})
-                merged.append(station)
-            else:
-                joined.add(id(held))
-                conflicts += _absorb(held, station, name)
-            held.files[number] = name
-            for key in keys:
-                known[key].append(held)
-    if joined:
-        notes.append(f"Merged {counted(len(joined), 'station')} that several files hold.")
-    if conflicts:
-        count = counted(len(conflicts), "value")
-        notes.append(f"The files disagree on {count}, and the later file's was used: {listing(conflicts)}.")
-    return merged
+            if (place := position_of(row)) and (namesakes := finder.namesakes(row)):
+                km = min(apart_km(place, position_of(self.stations[at]) or place) for at in namesakes)
+                self._others.append(say("station_away", station=_label(row), km=km))
+            targets.append(len(self.stations))
+            self._sources[len(self.stations)] = source
+            self.stations.append(without_nulls(row))
+        return targets
+
+    def _absorb(self, at: int, row: Entry, source: str) -> bool:
+        station, problems = self.stations[at], row.get("problems", {})
+        label = as_text(station.get("id") or station.get("name"))
+        yields = "station" in problems and not is_unplaced(row) and has_measurement(station)
+        yields &= "station" not in station.get("problems", {})
+        self._unread += [
+            say("station_reason", station=label, why=as_message(why))
+            for name, why in problems.items()
+            if yields or (name in MEASUREMENTS and name in station and name not in row)
+        ]
+        if yields:
+            return False
+        before, after = position_of(station), position_of(row)
+        if before and after and not has_measurement(row) and apart_km(before, after) > _NOTABLE_MOVE_KM:
+            self._moves.append(say("station_away", station=label, km=apart_km(before, after)))
+        if at in self._sources:
+            self._joined.add(at)
+            self._note_conflicts(label, station, row, self._sources[at], source)
+            self._sources[at] = source
+        self.stations[at] = without_nulls(updated(station, row))
+        return True
+
+    def _note_conflicts(self, label: str, station: Entry, row: Entry, earlier: str, later: str) -> None:
+        pairs = [(name, row[name]) for name in row if name not in _NOT_COMPARED and row[name] is not None]
+        if outdated := _outdated_intensity(station, row):
+            pairs.append((outdated, row.get("intensity", row.get("intensity_class"))))
+        self._conflicts += [
+            say(
+                "value_conflict",
+                station=label,
+                field=as_text(name),
+                old=_shown(station[name]),
+                earlier=earlier,
+                new=_shown(value),
+                later=later,
+            )
+            for name, value in pairs
+            if name in station and _differ(station[name], value)
+        ]
+
+    def _ambiguity(self, source: str, row: Entry, fits: list[int]) -> InputError:
+        named = [
+            f"{_label(each)} at {each['lat']}, {each['lon']}" for each in (self.stations[at] for at in fits)
+        ]
+        message = f"fits {len(fits)} stations: {listing(named, 10)}; add the name or the position of one"
+        return InputError(Problem(f"{source}, station {as_text(row.get('id') or row.get('name'))}", message))
+
+    def notes(self) -> list[Message]:
+        notes = [] if self._placer is None else self._placer.notes(self.stations)
+        if self._joined:
+            notes.append(say("stations_merged", count=len(self._joined)))
+        if self._conflicts:
+            notes.append(say("files_disagree", count=len(self._conflicts), values=first_few(self._conflicts)))
+        if self._others:
+            notes.append(say("other_stations", count=len(self._others), stations=first_few(self._others)))
+        if self._moves:
+            notes.append(say("stations_moved", count=len(self._moves), stations=first_few(self._moves)))
+        if self._unread:
+            notes.append(say("earlier_values_stand", reasons=first_few(self._unread, 3)))
+        return notes
 
 
-def _same(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
-    """Whether two stations that share an id or a name are one."""
-    ids = [station_key(each.get("id")) for each in (first, second)]
-    names = [station_key(each.get("name")) for each in (first, second)]
-    # Two networks can each have a station named after one town.
-    if ids[0] != ids[1] and all(key and key != name for key, name in zip(ids, names, strict=True)):
-        return False
-    numbers = [as_number(each.get(key)) for each in (first, second) for key in ("lon", "lat")]
-    position = [number for number in numbers if number is not None]
-    is_row_number = ids[0].isdigit() and len(ids[0]) <= 4
-    if len(position) < 4:
-        return not is_row_number
-    if max(abs(position[1]), abs(position[3])) > 90 or max(map(abs, position)) > 360:
-        return False
-    apart = float(Frame(*position[:2]).distance(*position[2:]))
-    return apart <= (_SAME_SPOT_KM if is_row_number else SAME_PLACE_KM)
+def merge_files(
+    files: Sequence[tuple[str, Sequence[Any]]], notes: list[Message], placer: Placer | None = None
+) -> list[dict[str, Any]]:
+    """The files' stations, in order of first appearance."""
+    merged = StationList(placer=placer)
+    for name, given in files:
+        if given:
+            merged.add(name, merged.placed([as_entry(each) for each in given]))
+    notes += merged.notes()
+    return merged.stations
 
 
-def _problems(station: Mapping[str, Any]) -> dict[str, Any]:
-    problems = station.get("problems")
-    return dict(problems) if isinstance(problems, Mapping) else {}
+def _label(station: Entry) -> str:
+    return " ".join(dict.fromkeys(filter(None, (as_text(station.get(key)) for key in ("id", "name")))))
 
 
-def _absorb(held: _Held, later: dict[str, Any], name: str) -> list[str]:
-    """Add a later entry to the held one, and return their conflicts. A rejected entry yields."""
-    station = held.station
-    if "station" in _problems(later) and (
-        "lat" in later or "lat" not in station or later.keys() <= {*_NOT_COMPARED}
-    ):
-        return []
-    label, earlier = as_text(station.get("id") or station.get("name")), list(held.files.values())[-1]
-    conflicts = [
-        f"{label} {as_text(key)} ({_shown(station[key])} in {earlier}, {_shown(value)} in {name})"
-        for key, value in later.items()
-        if key in station and key not in _NOT_COMPARED and _differ(station[key], value)
-    ]
-    problems = _problems(station) | _problems(later)
-    station.update(later | {key: station[key] for key in ("id",) if key in station})
-    station["problems"] = {
-        key: reason
-        for key, reason in problems.items()
-        if key not in station and not (key == "station" and "lat" in station)
-    }
-    return conflicts
+def _differ(first: object, second: object) -> bool:
+    if isinstance(first, float) and isinstance(second, float):
+        return not math.isclose(first, second, rel_tol=_ROUNDING)
+    return first != second
 
 
-def _differ(first: Any, second: Any) -> bool:
-    a, b = as_number(first), as_number(second)
-    return first != second if a is None or b is None else not math.isclose(a, b, rel_tol=_ROUNDING)
-
-
-def _shown(value: Any) -> str:
+def _shown(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else as_text(value) or type(value).__name__

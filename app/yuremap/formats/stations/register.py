@@ -4,18 +4,20 @@ import json
 import os
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 from uuid import uuid4
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from yuremap.formats.values.untyped import as_text, dig, plain
+from yuremap.formats.stations.identity import position_of, station_key
+from yuremap.formats.values.untyped import as_text, dig
+from yuremap.messages import Message, as_message, first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude
-from yuremap.model.text import counted, listing
+from yuremap.model.station import as_entry
 from yuremap.settings import Settings
 
 IMPORT_COMMAND = "yuremap register import FILE"
@@ -35,17 +37,6 @@ class Entry(BaseModel):
 class _Stored(BaseModel):
     version: Literal[1]
     stations: list[Entry]
-
-
-def station_key(label: object) -> str:
-    """A name or a code, without what differs between lists: width, case, spaces, ＊ and leading zeros.
-
-    >>> station_key("七ヶ浜町 東宮浜＊"), station_key("0123500"), station_key("ｉｓｋ005")
-    ('七ケ浜町東宮浜', '123500', 'isk005')
-    """
-    key = "".join(plain(as_text(label)).casefold().split()).rstrip("*").replace("ヶ", "ケ")
-    digits = re.fullmatch(r"0*(\d+)(\.0)?", key)
-    return digits[1] if digits else key
 
 
 class Register:
@@ -115,68 +106,67 @@ def save_register(entries: Sequence[Entry], settings: Settings) -> None:
         draft.unlink(missing_ok=True)
 
 
-def positioned(stations: Iterable[Any]) -> set[str]:
-    """The keys of the stations that bring their own position."""
-    return {station_key(each["id"]) for each in stations if dig(each, "id") and dig(each, "lat") is not None}
+def is_unplaced(station: Mapping[str, Any]) -> bool:
+    """Whether it is rejected only because the register has no position for it."""
+    return as_message(dig(station, "problems", "station")).code.startswith("unplaced_")
 
 
-def _lacks_position(station: Any) -> bool:
-    """Whether the station has a label to look up, and no position, good or bad."""
-    if not isinstance(station, Mapping) or not any(station.get(key) for key in ("id", "name", "code")):
-        return False
-    problems = station.get("problems")
-    unread = problems if isinstance(problems, Mapping) else ()
-    return all(station.get(key) in (None, "") and key not in unread for key in ("lat", "lon"))
+class Placer:
+    """Gives the register's position to stations that have none, and rejects those that it cannot place."""
 
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._asked = 0
+        self._renamed: list[Message] = []
+        self._unmatched: list[str] = []
 
-def place(
-    stations: Sequence[Any], settings: Settings, notes: list[str], known: Container[str] = ()
-) -> list[Any]:
-    """The stations, with the register's position for those that have none. The rest of those are rejected.
+    @cached_property
+    def _register(self) -> Register:
+        return load_register(self._settings)
 
-    `known` are the keys of stations whose position another file gives.
-    """
-    wanted = [
-        index
-        for index, station in enumerate(stations)
-        if _lacks_position(station) and station_key(station.get("id")) not in known
-    ]
-    placed = [
-        {key: value for key, value in station.items() if key != "code"}
-        if _lacks_position(station)
-        else station
-        for station in stations
-    ]
-    register = load_register(settings) if wanted else Register()
-    unmatched, renamed = [], []
-    for index in wanted:
-        station = {key: value for key, value in placed[index].items() if value is not None and value != ""}
-        code, name = stations[index].get("code") or station.get("id"), station.get("name")
-        label, found = as_text(name or code), register.find(name, code)
-        station.setdefault("id", label)
-        if len(found) == 1:
-            placed[index] = found[0].model_dump(exclude_none=True) | station
+    def place(
+        self, row: dict[str, Any], known: Callable[[dict[str, Any]], bool] = lambda row: False
+    ) -> dict[str, Any]:
+        """`known` tells whether the row speaks of a station that already has a position."""
+        problems, name = row.get("problems", {}), row.get("name")
+        code = as_text(row.get("code")) or row.get("id")
+        if not (code or name) or any(row.get(key) is not None or key in problems for key in ("lat", "lon")):
+            return row
+        label, row = as_text(name or code), {key: value for key, value in row.items() if key != "code"}
+        if known(row):
+            return row
+        self._asked += 1
+        row.setdefault("id", label)
+        if len(found := self._register.find(name, code)) == 1:
             if name and found[0].name and station_key(name) != station_key(found[0].name):
-                renamed.append(f"{label} as {found[0].name}")
-            continue
-        fault = f"it matches {len(found)} stations of the register" if found else "it is not in the register"
-        reason = (
-            f"it has no position (lat and lon), and {fault if register.entries else 'there is no register'}"
-        )
-        problems = station.get("problems")
-        placed[index] = station | {
-            "problems": {"station": reason, **(problems if isinstance(problems, dict) else {})}
-        }
-        unmatched.append(label)
-    if renamed:
-        count = counted(len(renamed), "station")
-        notes.append(f"The register placed {count} by code or as a former site: {listing(renamed)}.")
-    if unmatched and register.entries:
-        count = f"{len(unmatched):,} of {counted(len(wanted), 'station')}"
-        notes.append(f"{count} with no position had no match in the register: {listing(unmatched)}.")
-    elif unmatched:
-        count = counted(len(unmatched), "station")
-        notes.append(
-            f"There is no station register to place {count} with no position. Run `{IMPORT_COMMAND}`."
-        )
+                self._renamed.append(say("placed_as", station=label, name=found[0].name))
+            return found[0].model_dump(exclude_none=True) | row | {"lat": found[0].lat, "lon": found[0].lon}
+        self._unmatched.append(row["id"])
+        return row | {"problems": {"station": self._reason(len(found)).details} | problems}
+
+    def _reason(self, matches: int) -> Message:
+        if matches:
+            return say("unplaced_ambiguous", count=matches)
+        return say("unplaced_unknown") if self._register.entries else say("unplaced_no_register")
+
+    def notes(self, stations: Iterable[Mapping[str, Any]]) -> list[Message]:
+        """`stations` are as they ended, since a later file may have placed some."""
+        notes = []
+        if self._renamed:
+            notes.append(say("placed_by_code", count=len(self._renamed), stations=first_few(self._renamed)))
+        lacking = {each.get("id"): each.get("name") for each in stations if position_of(each) is None}
+        unmatched = [lacking[label] or label for label in self._unmatched if label in lacking]
+        if unmatched and self._register.entries:
+            names = first_few(unmatched)
+            notes.append(say("not_in_register", count=len(unmatched), total=self._asked, stations=names))
+        elif unmatched:
+            notes.append(say("no_register", count=len(unmatched), command=IMPORT_COMMAND))
+        return notes
+
+
+def place(stations: Sequence[Any], settings: Settings, notes: list[Message]) -> list[dict[str, Any]]:
+    """The stations of one list, as entries, placed where the register can."""
+    placer = Placer(settings)
+    placed = [placer.place(as_entry(station)) for station in stations]
+    notes += placer.notes(placed)
     return placed

@@ -7,8 +7,8 @@ from typing import Any
 from yuremap.formats.files.document import Content
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.request.inputs import load
-from yuremap.formats.stations.merge import SAME_PLACE_KM
-from yuremap.formats.stations.register import Entry, Register, load_register, save_register, station_key
+from yuremap.formats.stations.identity import SAME_PLACE_KM, station_key
+from yuremap.formats.stations.register import Entry, Register, load_register, save_register
 from yuremap.formats.tables.reader import read_places
 from yuremap.messages import Message, first_few, say
 from yuremap.model.errors import InputError, Problem

@@ -2,18 +2,19 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 from uuid import uuid4
 
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
+from yuremap.formats.reports.standing import Reported, combine
 from yuremap.model.event import Event
 from yuremap.model.request import parse
 from yuremap.service.errors import ConflictError, QueueFullError
 from yuremap.service.events import inputs as version_inputs
 from yuremap.service.events.edits import Edits
-from yuremap.service.events.reports import Reported, combine, reports_on
+from yuremap.service.events.reports import reports_on
 from yuremap.service.events.views import event_row, find_event, is_version
 from yuremap.service.notifications.notices import notify
 from yuremap.service.store import Store
@@ -40,11 +41,11 @@ def edit_event(
         if row is not None and row.cancelled_by is not None:
             raise ConflictError(f"The {row.cancelled_by} cancelled this event. Reinstate it first.")
         reported = combine(reports_on(db, event_id))
-        edits = edit(Edits() if row is None else edits_of(db, event_id), reported)
+        edits = edit(Edits() if row is None else edits_of(db, event_id, reported), reported)
         inputs = version_inputs.compose(event_id, edits, reported, store.settings)
         version_inputs.check(inputs, store.settings)
         outcome = _add_version(db, store.settings, event_id, inputs, cause, force)
-        db.execute(update(events).where(events.c.id == event_id).values(edits=asdict(edits)))
+        db.execute(update(events).where(events.c.id == event_id).values(edits=edits.stored()))
     store.announce()
     return outcome
 
@@ -54,7 +55,7 @@ def follow_reports(
 ) -> Outcome:
     """Bring an event into line with its reports, creating it if need be."""
     row = find_event(db, event_id)
-    edits = Edits() if row is None else edits_of(db, event_id)
+    edits = Edits() if row is None else edits_of(db, event_id, reported)
     if row is not None and row.cancelled_by == OPERATOR:
         return Outcome(row.newest, False)
     if row is not None and not reported.event and not _stands_alone(edits):
@@ -74,8 +75,9 @@ def _stands_alone(edits: Edits) -> bool:
     return {"lat", "lon", "depth_km"} <= given and bool({"mw", "mj"} & given)
 
 
-def edits_of(db: Connection, event_id: str) -> Edits:
-    return Edits(**db.execute(select(events.c.edits).where(events.c.id == event_id)).scalar_one())
+def edits_of(db: Connection, event_id: str, reported: Reported) -> Edits:
+    stored = db.execute(select(events.c.edits).where(events.c.id == event_id)).scalar_one()
+    return Edits.from_stored(stored, reported.stations)
 
 
 def _add_version(
@@ -153,12 +155,13 @@ def reinstate_event(store: Store, event_id: str) -> Outcome:
         row = event_row(db, event_id)
         if row.cancelled_by is None:
             return Outcome(row.newest, False)
-        reported, edits = combine(reports_on(db, event_id)), edits_of(db, event_id)
+        reported = combine(reports_on(db, event_id))
+        edits = edits_of(db, event_id, reported)
         if not reported.event and not _stands_alone(edits):
             # No agency stands behind it any longer, so the last hypocentre becomes the operator's.
             last = db.execute(select(versions.c.inputs).where(is_version(event_id, row.newest))).scalar_one()
             edits = replace(edits, event=last["request"]["event"])
-            db.execute(update(events).where(events.c.id == event_id).values(edits=asdict(edits)))
+            db.execute(update(events).where(events.c.id == event_id).values(edits=edits.stored()))
         inputs = version_inputs.compose(event_id, edits, reported, store.settings)
         outcome = _add_version(db, store.settings, event_id, inputs, "reinstated", force=True)
         _set_cancelled(db, store.settings, row, None)

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from yuremap.service.http.schemas import StationReport
+from yuremap.service.http.schemas import MessageDetails, StationReport
 
 _EventStatus = Literal["active", "cancelled"]
 
@@ -13,6 +13,7 @@ class Accepted(BaseModel):
     version: int
     changed: bool = Field(description="False when the request repeats what is stored")
     remarks: list[str]
+    remark_details: list[MessageDetails]
     links: dict[str, str]
 
 
@@ -39,6 +40,7 @@ class VersionDocument(VersionBrief):
     settings: dict[str, Any]
     reports: list[dict[str, Any]]
     warnings: list[str]
+    warning_details: list[MessageDetails]
     software: str | None
     summary: dict[str, Any] | None = Field(description="What the GeoTIFF's tags hold")
     stations: list[StationReport] = Field(description="Empty until the version is done")

@@ -5,45 +5,46 @@ import json
 from contextlib import suppress
 
 from yuremap import workflow
+from yuremap.formats.reports.standing import Reported
+from yuremap.formats.stations.merge import without_nulls
+from yuremap.messages import as_message, first_few, say
+from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError
 from yuremap.model.request import Options, Request, parse
-from yuremap.model.text import listing
-from yuremap.service.events.edits import Edits, merge_stations
-from yuremap.service.events.reports import Reported
+from yuremap.service.events.edits import Edits
+from yuremap.service.events.stations import EventStations
+from yuremap.service.events.views import timestamp
 from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 from yuremap.term_sets import NO_TERMS, TermSets
 
-_FORMAT = 1
+# In format 1, notes and stations' problems are bare text.
+_FORMAT = 2
 _HYPOCENTRE = ("lat", "lon", "depth_km", "mw", "mj")
 
 
 def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings) -> Json:
     """The inputs to store. Every option is spelled out, so that no later default can change the map."""
-    event = _without_nulls(reported.event | edits.event | {"id": event_id})
+    event = without_nulls(reported.event | edits.event | {"id": event_id})
     if reported.event.get("drill"):
         event["drill"] = True
-    stations = [_without_nulls(station) for station in merge_stations(reported.stations, edits.stations)]
-    for station in stations:
-        if station.get("id") in edits.decisions:
-            station["use"] = edits.decisions[station["id"]]
-    notes = [*reported.notes, *edits.notes]
+    stations, notes = EventStations(reported.stations, edits), [*reported.notes, *edits.notes]
     if changed := [name for name in _HYPOCENTRE if name in edits.event and reported.event]:
-        notes.append(f"The operator set {', '.join(changed)}, in place of what the agencies report.")
-    if unmatched := sorted(edits.decisions.keys() - {station.get("id") for station in stations}):
-        notes.append(f"The operator set use for stations that have not reported: {listing(unmatched)}.")
-    defaults = settings.trigger_options.model_dump(exclude_unset=True) if reported.sources else {}
+        notes.append(say("operator_set_origin", fields=changed))
+    if waiting := sorted(decision.get("id") or decision["name"] for decision in stations.waiting):
+        notes.append(say("decisions_waiting", stations=first_few(waiting)))
+    defaults = settings.trigger_options.model_dump(exclude_unset=True) if reported.reports else {}
     options = parse(Options, defaults | reported.options | edits.options, "options")
     return {
         "format": _FORMAT,
         "request": {
             "event": event,
-            "stations": stations,
+            "stations": stations.composed(),
             "options": _pinned(options, settings),
-            "notes": notes,
+            "notes": [note.details for note in notes],
         },
         "settings": settings.model_dump(include={"max_cells", "max_stations", "station_terms"}),
-        "reports": reported.sources,
+        "reports": [_named(report) for report in reported.reports],
     }
 
 
@@ -61,13 +62,25 @@ def _pinned(options: Options, settings: Settings) -> Json:
     return pinned
 
 
-def _without_nulls(fields: Json) -> Json:
-    return {name: value for name, value in fields.items() if value is not None}
+def _named(report: Bulletin) -> Json:
+    issued = timestamp(report.issued.timestamp()) if report.issued else None
+    return {"agency": report.agency, "id": report.event_id, "kind": report.kind, "issued": issued}
+
+
+def in_english(stored: Json) -> Json:
+    """A request or a report with its notes and its stations' problems as bare text, as format 1 has them."""
+    stations = [
+        station | {"problems": {name: as_message(why).en for name, why in station["problems"].items()}}
+        if "problems" in station
+        else station
+        for station in stored["stations"]
+    ]
+    return stored | {"stations": stations, "notes": [as_message(note).en for note in stored["notes"]]}
 
 
 def digest(inputs: Json) -> str:
-    """Equal for inputs that give the same map, whatever the order of their stations."""
-    request = inputs["request"]
+    """Equal for inputs that give the same map, whatever their format and the order of their stations."""
+    request = in_english(inputs["request"])
     stations = sorted(json.dumps(station, sort_keys=True) for station in request["stations"])
     return hashlib.sha256(json.dumps(request | {"stations": stations}, sort_keys=True).encode()).hexdigest()
 

@@ -4,58 +4,48 @@ from dataclasses import replace
 from typing import Any
 
 from yuremap.formats.files.document import Document
+from yuremap.formats.reports.standing import Reported
+from yuremap.formats.stations.merge import without_nulls
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
+from yuremap.model.fields import as_stored
 from yuremap.model.request import Options, parse
-from yuremap.model.text import counted, listing
+from yuremap.model.text import listing
 from yuremap.service.events.changes import Edit
-from yuremap.service.events.edits import Edits, differences, plain, station_key
-from yuremap.service.events.reports import Reported
+from yuremap.service.events.edits import Edits, differences
+from yuremap.service.events.stations import EventStations
 from yuremap.service.http.uploads import Upload
 from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 
 
 def replacement(
-    upload: Upload, event_id: str, settings: Settings, remarks: list[str], drill: bool = False
+    upload: Upload, event_id: str, settings: Settings, remarks: list[Message], drill: bool = False
 ) -> Edit:
     """PUT. What the sender should know about it is added to `remarks`."""
     request = upload.to_request(settings)
-    event, stations = plain(request.event), [plain(station) for station in request.stations]
+    event, stations = as_stored(request.event), [as_stored(station) for station in request.stations]
     event |= {"drill": True} if drill else {}
     if event.pop("id", event_id) != event_id:
-        remarks.append(f"The event is stored as {event_id}, not under its own id {request.event.id}.")
+        remarks.append(say("stored_under_other_id", id=event_id, own_id=request.event.id))
     if request.sites:
-        remarks.append("Sites are not stored with an event, and were ignored.")
+        remarks.append(say("sites_not_stored"))
     body = own_json(upload)
     keeps_stations = not stations and not (isinstance(body, dict) and body.get("stations") == [])
 
     def edit(edits: Edits, reported: Reported) -> Edits:
-        own = edits.stations if keeps_stations else _beyond(stations, reported.stations)
-        if lost := {*map(station_key, edits.stations)} - {*map(station_key, own + stations)}:
-            remarks.append(f"This replaced the stations, and left out {counted(len(lost), 'earlier one')}.")
-        decided = {station.get("id") for station in stations if "use" in station}
-        return Edits(
+        if not keeps_stations:
+            edits, left_out = EventStations(reported.stations, edits).put(stations, edits)
+            remarks.extend([say("stations_replaced", count=left_out)] if left_out else [])
+        return replace(
+            edits,
             event=_with_magnitude(differences(event, reported.event), event, reported),
-            stations=own,
-            decisions={name: use for name, use in edits.decisions.items() if name not in decided},
             options=request.options.model_dump(mode="json", exclude_unset=True),
-            notes=list(map(str, request.notes)),
+            notes=list(request.notes),
         )
 
     return edit
-
-
-def _beyond(stations: list[Json], reported: list[Json]) -> list[Json]:
-    """The stations, less whatever merely repeats a report."""
-    known = {station["id"]: station for station in reported if "id" in station}
-    own = []
-    for station in stations:
-        if station.get("id") not in known:
-            own.append(station)
-        elif changed := differences(station, known[station["id"]]):
-            own.append({"id": station["id"]} | changed)
-    return own
 
 
 def _with_magnitude(changed: Json, given: Json, reported: Reported) -> Json:
@@ -77,10 +67,10 @@ def amendment(document: Document) -> Edit:
             raise InputError(Problem(section, f"has no {listing(unknown)}; it takes {', '.join(known)}"))
 
     def edit(edits: Edits, reported: Reported) -> Edits:
-        own = _patched(edits.event, body["event"])
-        whole = plain(parse(Event, reported.event | own, "event"))
+        own = without_nulls(edits.event | body["event"])
+        whole = as_stored(parse(Event, reported.event | own, "event"))
         own = {name: whole.get(name) for name in own if name != "mw" or name in whole}
-        options = parse(Options, _patched(edits.options, body["options"]), "options")
+        options = parse(Options, without_nulls(edits.options | body["options"]), "options")
         return replace(
             edits,
             event=_with_magnitude(own, own, reported),
@@ -88,10 +78,6 @@ def amendment(document: Document) -> Edit:
         )
 
     return edit
-
-
-def _patched(fields: Json, patch: Json) -> Json:
-    return {name: value for name, value in (fields | patch).items() if value is not None}
 
 
 def own_json(upload: Upload) -> Any:

@@ -1,11 +1,13 @@
 """The routes of stored events."""
 
+from dataclasses import asdict
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from fastapi import Request as HttpRequest
 from fastapi.responses import JSONResponse, Response
 
+from yuremap.messages import Message
 from yuremap.model.errors import InputError, Problem
 from yuremap.service.background.housekeeping import empty_trash
 from yuremap.service.events import changes, operator, views
@@ -35,9 +37,13 @@ _AMENDMENT = _json_body({"event": {"fault": [{"length_km": 36, "width_km": 24, "
 def change_routes(store: Store, writers: ThreadPool) -> APIRouter:
     router, settings = APIRouter(prefix="/v1/events", tags=["events"]), store.settings
 
-    def accepted(event_id: str, outcome: changes.Outcome, remarks: list[str]) -> Accepted:
+    def accepted(event_id: str, outcome: changes.Outcome, remarks: list[Message]) -> Accepted:
         links = {"self": views.link(settings, event_id, "versions", outcome.version)}
-        return Accepted(version=outcome.version, changed=outcome.changed, remarks=remarks, links=links)
+        said = {
+            "remarks": [each.en for each in remarks],
+            "remark_details": [each.details for each in remarks],
+        }
+        return Accepted.model_validate(asdict(outcome) | said | {"links": links})
 
     @router.put("/{id}", summary="Store an event, and map it", openapi_extra=REQUEST_BODY, **_WRITE)
     async def put_event(
@@ -49,7 +55,7 @@ def change_routes(store: Store, writers: ThreadPool) -> APIRouter:
         upload = await receive_upload(http, settings)
 
         def work() -> Accepted:
-            remarks: list[str] = []
+            remarks: list[Message] = []
             edit = operator.replacement(upload, id, settings, remarks, drill)
             return accepted(id, changes.edit_event(store, id, "put", edit, create=True), remarks)
 
@@ -72,11 +78,11 @@ def change_routes(store: Store, writers: ThreadPool) -> APIRouter:
         "/{id}/observations", summary="Add or change stations", openapi_extra=_OBSERVATIONS, **_WRITE
     )
     async def post_observations(id: EventId, http: HttpRequest) -> Accepted:
-        """Stations merge by id, field by field, and null removes a field. Station files work too."""
+        """Stations, or files of them, merge by id and place, field by field. Null removes a field."""
         upload = await receive_upload(http, settings)
 
         def work() -> Accepted:
-            remarks: list[str] = []
+            remarks: list[Message] = []
             edit = observations(upload, settings, remarks)
             return accepted(id, changes.edit_event(store, id, "observations", edit), remarks)
 

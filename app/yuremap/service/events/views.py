@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from sqlalchemy import ColumnElement, Connection, Row, and_, func, select
 
+from yuremap.messages import as_message, reason_fields, say, stored_warnings, warning_fields
 from yuremap.model.text import quoted
 from yuremap.service.errors import NotFoundError
 from yuremap.service.store.tables import events, versions
@@ -109,9 +110,9 @@ def version_document(db: Connection, settings: Settings, event_id: str, version:
     query = select(versions.c.inputs, versions.c.result).where(is_version(event_id, row.number))
     inputs, result = db.execute(query).one()
     result = result or {"summary": None, "stations": [], "silent_stations": [], "software": None}
-    warnings = result["summary"]["warnings"] if result["summary"] else inputs["request"]["notes"]
-    if event.cancelled_by:
-        warnings = [f"CANCELLED: the {event.cancelled_by} has withdrawn this event.", *warnings]
+    summary = result["summary"]
+    warnings = stored_warnings(summary) if summary else [*map(as_message, inputs["request"]["notes"])]
+    cancelled = [say("event_cancelled", by=event.cancelled_by)] if event.cancelled_by else []
     return version_brief(settings, row) | {
         "event_id": event_id,
         "event_status": "cancelled" if event.cancelled_by else "active",
@@ -120,9 +121,19 @@ def version_document(db: Connection, settings: Settings, event_id: str, version:
         "options": inputs["request"]["options"],
         "settings": inputs["settings"],
         "reports": inputs["reports"],
-        "warnings": warnings,
+        **warning_fields([*cancelled, *warnings]),
         "software": result["software"],
-        "summary": result["summary"],
-        "stations": result["stations"],
+        "summary": summary and summary | warning_fields(warnings),
+        "stations": [_with_details(station) for station in result["stations"]],
         "silent_stations": result["silent_stations"],
     }
+
+
+def _with_details(station: Json) -> Json:
+    """Release 1 stored a station's reason and notes as bare text."""
+    if "reason_details" in station:
+        return station
+    reasons = [as_message(station["reason"])] if station["reason"] else []
+    return (
+        station | reason_fields(reasons) | {"note_details": [as_message(n).details for n in station["notes"]]}
+    )

@@ -7,6 +7,7 @@ from uuid import uuid4
 
 from sqlalchemy import ColumnElement, Connection, Select, and_, exists, insert, select, update
 
+from yuremap.messages import stored_warnings
 from yuremap.service.events.views import event_row, is_version
 from yuremap.service.notifications.notices import notify
 from yuremap.service.outputs.version import MAP
@@ -103,7 +104,9 @@ def finish(store: Store, job: Job, stored: StoredFile, result: Json) -> bool:
             insert(products).values(event_id=job.event_id, number=job.number, name=MAP, **asdict(stored))
         )
         db.execute(update(events).where(events.c.id == job.event_id).values(latest=job.number))
-        notify(db, store.settings, "version.done", job.event_id, job.number, result["summary"]["warnings"])
+        notify(
+            db, store.settings, "version.done", job.event_id, job.number, stored_warnings(result["summary"])
+        )
     return True
 
 

@@ -8,6 +8,7 @@ from uuid import uuid4
 
 from sqlalchemy import Connection, func, insert, select
 
+from yuremap.messages import Message, warning_fields
 from yuremap.service.events import views
 from yuremap.service.store.tables import deliveries, notices
 from yuremap.settings import Settings
@@ -28,7 +29,7 @@ def notify(
     kind: str,
     event_id: str,
     number: int | None = None,
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Message] = (),
 ) -> None:
     """Log a notice about a version or, without `number`, about the event as a whole."""
     event = views.event_row(db, event_id)
@@ -38,7 +39,7 @@ def notify(
     if number is None:
         data |= {"cancelled_by": event.cancelled_by, "links": {"self": views.link(settings, event_id)}}
     else:
-        data |= version | {"warnings": list(warnings)}
+        data |= version | warning_fields(warnings)
     # A drill has types of its own, so that a receiver which never heard of drills cannot act on one.
     kind = f"drill.{kind}" if drill else kind
     now, sequence = time.time(), newest_sequence(db) + 1

@@ -1,0 +1,1 @@
+"""Which reports are one earthquake, and which of them wins. Files and triggers follow the same rules."""
