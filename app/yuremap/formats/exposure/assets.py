@@ -15,7 +15,14 @@ from shapely.errors import GEOSException
 from shapely.geometry import shape
 
 from yuremap.formats.files.document import Content, UnknownFormError
-from yuremap.formats.tables.columns import PLACE_FIELDS, Column, find_columns, keep_columns, read_rows
+from yuremap.formats.tables.columns import (
+    PLACE_FIELDS,
+    Column,
+    find_columns,
+    keep_columns,
+    on_tokyo_datum,
+    read_rows,
+)
 from yuremap.formats.tables.json_rows import table_of_objects
 from yuremap.formats.tables.json_rows import to_degrees as to_degrees
 from yuremap.formats.tables.layout import Table, check_size
@@ -108,7 +115,12 @@ def _read_numbers(
         is_plain = len(group) == 1 and says.part in ("", "degrees") and says.scale in (None, 1)
         all_plain = _PLAIN_COLUMN.fullmatch(" ".join([*cells, ""])) and " " not in "".join(cells)
         odd = [] if all_plain else [cell for cell in cells if not _PLAIN_NUMBER.fullmatch(cell)]
-        if is_plain and not has_stray_cells and all(map(is_missing, set(odd))):
+        if (
+            is_plain
+            and not has_stray_cells
+            and not on_tokyo_datum(columns)
+            and all(map(is_missing, set(odd)))
+        ):
             blank = set(odd)
             numbers[field] = np.array([np.nan if cell in blank else float(cell) for cell in cells])
         else:

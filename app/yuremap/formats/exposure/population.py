@@ -1,9 +1,9 @@
 """Where people live: a GeoTIFF of people per cell, or a table by mesh code such as the census's."""
 
-import csv
 import io
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,11 @@ from rasterio.windows import Window
 
 from yuremap.formats.files.decoding import decode
 from yuremap.formats.files.document import Document
-from yuremap.formats.ground.fields import find_column
-from yuremap.formats.values.handwritten import is_missing
+from yuremap.formats.ground.mesh_csv import MESH_CODE
+from yuremap.formats.tables.kinds import TableKind
+from yuremap.formats.tables.streamed import read_chunks, read_head, read_numbers, refuse
 from yuremap.messages import Message, say
-from yuremap.model.arrays import Floats, Mask
+from yuremap.model.arrays import Floats
 from yuremap.model.assets import People
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.mesh_table import mesh_cells
@@ -29,8 +30,8 @@ MAX_RASTER_CELLS = 200_000_000
 _CELLS_AT_ONCE = 1_000_000
 _MOST_IN_A_CELL = 1e8
 _TIFF_STARTS = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
-_CODE = ("keycode", "meshcode", "mesh", "meshid", "code", "メッシュコード", "メッシュ")
 _COUNT = ("population", "people", "pop", "人口", "人口総数", "総人口")
+_PEOPLE = TableKind({"code": MESH_CODE, "count": _COUNT}, values=frozenset({"code"}), least_fields=1)
 
 
 def read_population(document: Document, notes: list[Message]) -> Iterator[People]:
@@ -85,38 +86,29 @@ def _raster_strips(raster: Any, name: str) -> Iterator[People]:
 
 def _of_mesh_table(document: Document, notes: list[Message]) -> Iterator[People]:
     name, text = document.name, decode(document.content, document.name, notes=notes)
-    lines = text[:100_000].splitlines()[:2] or [""]
-    separator = max(",\t;", key=lines[0].count)
+    opener = partial(io.BytesIO, text.encode())
+    head = read_head(opener, name, _PEOPLE)
+    if head is None or len(columns := _PEOPLE.columns(head.headers)) < 2:
+        headers = head.headers if head else text[:200].splitlines()[:1]
+        found = listing([quoted(header) for header in headers], 10) or "none"
+        raise InputError(Problem(name, f"needs columns named mesh and population, and has {found}"))
     try:
-        header, *below = csv.reader(lines, delimiter=separator)
-        code, count, start = find_column(header, _CODE), find_column(header, _COUNT), 1
-        # The census numbers its columns, and names them in a second row.
-        if code is not None and below and below[0][code : code + 1] == [""]:
-            count, start = find_column(below[0], _COUNT) if count is None else count, 2
-        if code is None or count is None:
-            found = listing([quoted(column) for column in header], 10) or "none"
-            raise InputError(Problem(name, f"needs columns named mesh and population, and has {found}"))
-        table = pd.read_csv(
-            io.StringIO(text), sep=separator, header=None, dtype=str, na_filter=False, skip_blank_lines=False
-        )
-    except (csv.Error, pd.errors.ParserError) as error:
+        chunks = list(read_chunks(opener, head, columns, as_text=True))
+    except pd.errors.ParserError as error:
         raise InputError(Problem(name, f"cannot be read: {error}")) from None
-    codes, cells = (table[column].iloc[start:].fillna("").str.strip() for column in (code, count))
-    filled = (codes != "") | (cells != "")
-    codes, cells = codes[filled], cells[filled]
-    if codes.empty:
+    if not chunks:
         raise InputError(Problem(name, "has no rows under its header"))
+    table = pd.concat(chunks)
+    codes = table["code"].fillna("").str.strip()
     digits = min(max(len(codes.iloc[0]), 8), 11)
     not_a_code = f"is not a mesh code of {digits} digits; all must have one length, from 8 to 11"
-    _refuse(~codes.str.fullmatch(f"[0-9]{{{digits}}}").to_numpy(bool), codes, name, not_a_code)
+    refuse(~codes.str.fullmatch(f"[0-9]{{{digits}}}").to_numpy(bool), codes, name, not_a_code)
     north, east, valid = mesh_cells(codes.to_numpy().astype(np.int64), digits)
-    _refuse(~valid, codes, name, not_a_code)
-    counts = pd.to_numeric(cells.str.replace(r"(?<=\d),(?=\d{3})", "", regex=True), errors="coerce")
-    people = counts.to_numpy(float)
-    unknown = cells.isin([cell for cell in cells[counts.isna()].unique() if is_missing(cell)]).to_numpy(bool)
-    _refuse(
-        ~unknown & ~((people >= 0) & (people <= _MOST_IN_A_CELL)), cells, name, "is not a count of people"
-    )
+    refuse(~valid, codes, name, not_a_code)
+    # People are whole, so a comma marks thousands.
+    people = read_numbers(table["count"], name, "a count of people", marks={"."})
+    refuse((people < 0) | (people > _MOST_IN_A_CELL), table["count"], name, "is not a count of people")
+    unknown = np.isnan(people)
     if unknown.any():
         notes.append(say("population_counts_missing", file=name, count=unknown.sum()))
     if repeats := int(codes.duplicated().sum()):
@@ -125,8 +117,3 @@ def _of_mesh_table(document: Document, notes: list[Message]) -> Iterator[People]
         np.full(len(people), 1 / (cells_a_degree * 2 ** (digits - 8))) for cells_a_degree in (80, 120)
     )
     yield People((east + 0.5) * width, (north + 0.5) * height, width, height, np.nan_to_num(people))
-
-
-def _refuse(wrong: Mask, cells: "pd.Series[str]", name: str, message: str) -> None:
-    for at in np.flatnonzero(wrong)[:1]:
-        raise InputError(Problem(f"{name}, row {cells.index[at] + 1}", message, quoted(cells.iloc[at])))

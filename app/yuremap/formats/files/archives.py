@@ -1,13 +1,15 @@
-"""The files in zip, tar and gzip archives. They are unpacked in memory, never to disk."""
+"""The files in zip, tar and gzip archives. Nothing is ever extracted to disk."""
 
 import gzip
 import io
+import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import PurePosixPath
-from typing import IO
+from typing import IO, cast
 
 from yuremap.formats.files.document import Document
 from yuremap.formats.tables.workbook import is_workbook
@@ -18,10 +20,13 @@ MAX_FILES = 20_000
 MAX_NESTING = 3
 # Unpacked, an input may be this many times YUREMAP_MAX_BYTES.
 EXPANSION = 4
-_DAMAGE = (
+# What reading a damaged, encrypted or oddly compressed file can raise.
+DAMAGE = (
     zipfile.BadZipFile, tarfile.TarError, zlib.error,
     OSError, EOFError, RuntimeError, ValueError, OverflowError,
 )  # fmt: skip
+
+Opener = Callable[[], IO[bytes]]
 
 
 class Allowance:
@@ -31,7 +36,7 @@ class Allowance:
         self._limit = self._bytes = max_bytes * EXPANSION
         self._files = MAX_FILES
 
-    def take(self, name: str, file: IO[bytes] | gzip.GzipFile | None) -> bytes:
+    def take(self, name: str, file: IO[bytes] | None) -> bytes:
         content = b"" if file is None else file.read(self._bytes + 1)
         self._bytes -= len(content)
         self._files -= 1
@@ -61,7 +66,7 @@ def unpack(archive: Document, allowance: Allowance, depth: int = 1) -> list[Docu
         members = sorted(_members(archive, allowance), key=lambda member: member.name)
     except InputError:
         raise
-    except _DAMAGE as error:
+    except DAMAGE as error:
         message = f"is a damaged or encrypted archive ({printable(str(error))[:100]})"
         raise InputError(Problem(archive.name, message)) from None
     # A tar.gz is one archive.
@@ -75,26 +80,46 @@ def unpack(archive: Document, allowance: Allowance, depth: int = 1) -> list[Docu
 
 
 def _members(archive: Document, allowance: Allowance) -> Iterator[Document]:
-    def document(path: str, file: IO[bytes] | None) -> Iterator[Document]:
-        content = allowance.take(archive.name, None if is_hidden(path) else file)
-        if file is not None and not is_hidden(path):
-            yield Document(f"{archive.name}/{printable(path)[-200:]}", content)
+    for name, opener in entries(archive.name, io.BytesIO(archive.content), deflate_only=True):
+        if opener is None:
+            allowance.take(archive.name, None)
+            continue
+        with opener() as file:
+            yield Document(name, allowance.take(archive.name, file))
 
-    stream = io.BytesIO(archive.content)
-    if archive.content.startswith(b"\x1f\x8b"):
-        with gzip.GzipFile(fileobj=stream) as unzipped:
-            yield Document(archive.name.removesuffix(".gz"), allowance.take(archive.name, unzipped))
-    elif archive.content.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(stream) as zipped:
-            for entry in zipped.infolist():
-                # Other methods unpack a whole block at once, whatever its size.
-                if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise InputError(
-                        Problem(archive.name, "is not an ordinary zip; compress it with Deflate")
-                    )
-                with zipped.open(entry) as file:
-                    yield from document(entry.filename, None if entry.filename.endswith("/") else file)
-    else:
+
+def entries(
+    name: str, stream: IO[bytes], *, deflate_only: bool = False
+) -> Iterator[tuple[str, Opener | None]]:
+    """Each entry of one archive, and a way to open it. A folder or a hidden file has none."""
+
+    def entry(path: str, opener: Opener, is_file: bool) -> tuple[str, Opener | None]:
+        return f"{name}/{printable(path)[-200:]}", opener if is_file and not is_hidden(path) else None
+
+    def unzipped() -> IO[bytes]:
+        stream.seek(0)
+        return cast(IO[bytes], gzip.GzipFile(fileobj=stream))
+
+    head = stream.read(262)
+    stream.seek(0)
+    if head.startswith(b"\x1f\x8b"):
+        yield re.sub(r"(?i)\.tgz$", ".tar", re.sub(r"(?i)\.gz$", "", name)), unzipped
+    elif head[257:] == b"ustar" and not head.startswith(b"PK\x03\x04"):
         with tarfile.open(fileobj=stream, mode="r:") as tarred:
             for member in tarred:
-                yield from document(member.name, tarred.extractfile(member) if member.isfile() else None)
+                yield entry(member.name, cast(Opener, partial(tarred.extractfile, member)), member.isfile())
+    else:
+        with zipfile.ZipFile(stream) as zipped:
+            for info in sorted(zipped.infolist(), key=lambda info: info.filename):
+                # Other methods unpack a whole block at once, whatever its size.
+                if deflate_only and info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise InputError(Problem(name, "is not an ordinary zip; compress it with Deflate"))
+                yield entry(_name_in_zip(info), partial(zipped.open, info), not info.filename.endswith("/"))
+
+
+def _name_in_zip(info: zipfile.ZipInfo) -> str:
+    """Japanese Windows writes names in cp932, which the zip format cannot declare."""
+    try:
+        return info.filename if info.flag_bits & 0x800 else info.filename.encode("cp437").decode("cp932")
+    except UnicodeError:
+        return info.filename

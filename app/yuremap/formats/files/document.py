@@ -42,7 +42,7 @@ class Document:
 class Content:
     """A document as readers see it. Each view is made on first use, and is None where it does not apply."""
 
-    def __init__(self, document: Document, reading: Reading, settings: Settings) -> None:
+    def __init__(self, document: Document, reading: Reading, settings: Settings | None = None) -> None:
         self._settings = settings
         self.name, self.data, self.reading = document.name, document.content, reading
         self.notes: list[Message] = []
@@ -56,7 +56,7 @@ class Content:
 
     def check_stations(self, count: int) -> None:
         """Refuse far too many at once. The exact limit applies after felt reports and repeats are gone."""
-        if count > self._settings.max_stations * 10:
+        if self._settings and count > self._settings.max_stations * 10:
             self._settings.check_counts(count, 0)
 
     @cached_property

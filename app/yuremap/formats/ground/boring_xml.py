@@ -6,7 +6,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from yuremap.formats.files.safe_xml import parse_xml
-from yuremap.formats.ground.fields import amount, from_tokyo_datum, signed
+from yuremap.formats.ground.log_numbers import amount, signed
+from yuremap.formats.values.datum import from_tokyo_datum
 from yuremap.model.borehole import Log, Penetration, Stratum, UnusableLogError, VsLayer, blows_per_30_cm
 from yuremap.model.frame import Frame
 from yuremap.model.mesh_table import mesh_cells

@@ -1,21 +1,21 @@
 """Every boring log under some paths. A file or a hole that cannot be read comes back as skipped."""
 
-import csv
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
-from yuremap.formats.ground.archives import UNREADABLE, Opener, members
+from yuremap.formats.files.archives import DAMAGE, Opener
+from yuremap.formats.files.folders import walk
 from yuremap.formats.ground.boring_xml import read_boring_xml
 from yuremap.formats.ground.log_table import read_log_table
 from yuremap.model.borehole import Log, LogOutcome, UnusableLogError
 from yuremap.model.errors import InputError
 
-_LARGEST_MIB = {".xml": 16, ".csv": 256, ".tsv": 256, ".txt": 256}
+_LARGEST_MIB = {".xml": 16, ".csv": 256, ".tsv": 256, ".txt": 256, ".xlsx": 64}
 
 
 def read_logs(paths: Sequence[Path]) -> Iterator[Log | LogOutcome]:
     for path in paths:
-        for name, opener in members(path):
+        for name, opener in walk(path):
             try:
                 yield from _read(name, opener)
             except UnusableLogError as error:
@@ -24,17 +24,15 @@ def read_logs(paths: Sequence[Path]) -> Iterator[Log | LogOutcome]:
                 problem = error.problems[0]
                 where = problem.field.removeprefix(name).strip(", ") or "it"
                 yield LogOutcome(name, "", f"{where} {problem.message}")
-            except (*UNREADABLE, csv.Error) as error:
+            except DAMAGE as error:
                 yield LogOutcome(name, "", f"it cannot be read: {error}")
 
 
 def _read(name: str, opener: Opener) -> Iterator[Log | LogOutcome]:
     suffix = PurePosixPath(name).suffix.lower()
     with opener() as file:
-        if suffix == ".zip":
-            raise UnusableLogError("it is a zip inside a zip; unpack the outer one")
         if suffix not in _LARGEST_MIB:
-            raise UnusableLogError("it is not an XML or CSV file")
+            raise UnusableLogError("it is not an XML or CSV file, nor xlsx")
         content = file.read(_LARGEST_MIB[suffix] * 2**20 + 1)
     if len(content) > _LARGEST_MIB[suffix] * 2**20:
         raise UnusableLogError(f"it is larger than the limit of {_LARGEST_MIB[suffix]} MiB")

@@ -10,8 +10,8 @@ from pyproj import Transformer
 from rasterio.features import rasterize
 from rasterio.transform import Affine
 
-from yuremap.formats.ground.fields import find_column
 from yuremap.formats.ground.mesh_csv import COLUMNS
+from yuremap.formats.tables.kinds import find_column
 from yuremap.ground.landform import class_code
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import InputError, Problem

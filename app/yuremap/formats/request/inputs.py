@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from yuremap.formats.files.archives import Allowance, is_archive, is_hidden, unpack
+from yuremap.formats.files.archives import Allowance, is_archive, unpack
 from yuremap.formats.files.document import Content, Document, Parts, UnknownFormError
+from yuremap.formats.files.folders import load, paths_in
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.request.readers import read_content, read_sites
 from yuremap.messages import first_few, say
-from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.text import printable
 from yuremap.settings import Settings
 
@@ -83,25 +83,10 @@ def documents(
 
 def _files(folder: Path, skipped: list[str]) -> list[Path]:
     """A folder's own files, or those in `current` where ShakeMap keeps them."""
-    try:
-        paths = sorted(path for path in folder.iterdir() if not is_hidden(path.name))
-    except OSError as error:
-        raise InputError(Problem(printable(str(folder)), f"cannot be read: {error.strerror}")) from None
+    paths = paths_in(folder)
     files = [path for path in paths if not path.is_dir() and not _NEVER_INPUT.search(path.name.lower())]
     current = folder / "current"
     nested = _files(current, skipped) if current.is_dir() and not current.is_symlink() else []
     taken = {*files, current} if nested else set(files)
     skipped += [printable(path.name) for path in paths if path not in taken]
     return files + nested
-
-
-def load(path: Path, max_bytes: int) -> Document:
-    name = printable(path.name)
-    try:
-        with path.open("rb") as file:
-            content = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(Problem(printable(str(path)), f"cannot be read: {error.strerror}")) from None
-    if len(content) > max_bytes:
-        raise LimitError(Problem(name, f"is larger than the limit of {max_bytes:,} bytes"))
-    return Document(name, content)

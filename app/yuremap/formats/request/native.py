@@ -9,7 +9,7 @@ from yuremap.formats.files.reading import Reading, split_options
 from yuremap.formats.stations.from_table import stations_of
 from yuremap.formats.tables.headers import VALUE_FIELDS, meaning
 from yuremap.formats.tables.json_rows import table_of_objects
-from yuremap.formats.tables.layout import renamed
+from yuremap.formats.tables.kinds import renamed
 from yuremap.formats.values.handwritten import is_missing
 from yuremap.formats.values.times import parse_time, parse_zone
 from yuremap.formats.values.units import compact

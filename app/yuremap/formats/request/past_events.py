@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from yuremap.formats.files.document import Content
+from yuremap.formats.files.folders import load
 from yuremap.formats.files.reading import Reading
-from yuremap.formats.request.inputs import load
 from yuremap.formats.stations.from_table import stations_of
 from yuremap.formats.stations.register import place
+from yuremap.formats.tables.columns import position_columns, read_rows
 from yuremap.formats.tables.headers import VALUE_FIELDS
+from yuremap.formats.tables.kinds import find_column
 from yuremap.formats.tables.layout import Table
 from yuremap.formats.tables.reader import read_table
 from yuremap.formats.values import handwritten
 from yuremap.formats.values.times import parse_time
-from yuremap.formats.values.units import compact
 from yuremap.formats.values.untyped import plain
 from yuremap.messages import Message, first_few, say
 from yuremap.model.errors import InputError, Problem
@@ -29,15 +30,13 @@ _EVENT_HEADERS = {
     "id": (*_EVENT_KEY, "id"),
     "year": ("year", "年"),
     "time": ("time", "origintime", "発生時刻"),
-    "lat": ("lat", "latitude", "緯度"),
-    "lon": ("lon", "longitude", "経度"),
     "depth_km": ("depthkm", "depth", "深さ", "深さkm"),
     "mw": ("mw",),
     "mj": ("mj", "mjma"),
     "type": ("type",),
     "synthetic": ("synthetic",),
 }
-_NUMBERS = ("lat", "lon", "depth_km", "mw", "mj")
+_NUMBERS = ("depth_km", "mw", "mj")
 
 
 def read_past_events(
@@ -83,31 +82,35 @@ def _table(path: Path, wanted: frozenset[str], reading: Reading, settings: Setti
 
 
 def _column(table: Table, names: tuple[str, ...]) -> int | None:
-    headers = [compact(header[:200]).replace("(", "").replace(")", "") for header in table.headers]
-    return next((headers.index(name) for name in names if name in headers), None)
+    # A depth in other units than km must not pass.
+    return find_column(table.headers, names, any_unit=False)
 
 
 def _event_rows(table: Table, notes: list[Message]) -> list[tuple[str, dict[str, Any]]]:
     columns = {
         field: at for field, names in _EVENT_HEADERS.items() if (at := _column(table, names)) is not None
     }
-    if not {"id", "lat", "lon", "depth_km"} <= columns.keys() or not {"mw", "mj"} & columns.keys():
+    position = position_columns(table)
+    if len(position) < 2 or not {"id", "depth_km"} <= columns.keys() or not {"mw", "mj"} & columns.keys():
         message = (
             f"needs the columns event, lat, lon, depth_km, and mj or mw; it has {listing(table.headers, 20)}"
         )
         raise InputError(Problem(table.name, message))
+    positions = read_rows(table, position)
+    used = {*columns.values(), *(column.index for group in position.values() for column in group)}
     notes += table.notes
-    if ignored := [
-        printable(header) for at, header in enumerate(table.headers) if at not in columns.values()
-    ]:
+    if ignored := [printable(header) for at, header in enumerate(table.headers) if at not in used]:
         notes.append(say("columns_ignored", file=table.name, headers=first_few(ignored, 30)))
-    marks = handwritten.decimal_marks(table.column(columns["lat"]), small=True)
+    marks = handwritten.decimal_marks(table.column(position["lat"][0].index), small=True)
     rows, seen = [], set[str]()
-    for number, row in table.rows:
+    for (number, row), located in zip(table.rows, positions, strict=True):
         where, fields = f"{table.name}, row {number}", {"id": row[columns["id"]], "year": ""}
         if fields["id"] in seen:
             raise InputError(Problem(where, "repeats an event's id", quoted(fields["id"])))
         seen.add(fields["id"])
+        for problem in located.pop("problems", {}).values():
+            fields["problem"] = problem.params["why"]["en"]
+        fields |= located
         rows.append((where, fields | _event_fields({field: row[at] for field, at in columns.items()}, marks)))
     return rows
 

@@ -17,7 +17,8 @@ from yuremap.formats.tables.columns import (
     with_meaning,
 )
 from yuremap.formats.tables.headers import VALUE_FIELDS
-from yuremap.formats.tables.layout import Table, renamed
+from yuremap.formats.tables.kinds import renamed
+from yuremap.formats.tables.layout import Table
 from yuremap.formats.values import handwritten
 from yuremap.formats.values.units import G, compact, units_of
 from yuremap.formats.values.untyped import plain

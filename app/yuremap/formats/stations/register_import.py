@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from yuremap.formats.files.document import Content
+from yuremap.formats.files.folders import load
 from yuremap.formats.files.reading import Reading
-from yuremap.formats.request.inputs import load
 from yuremap.formats.stations.identity import SAME_PLACE_KM, station_key
 from yuremap.formats.stations.register import Entry, Register, load_register, save_register
 from yuremap.formats.tables.reader import read_places

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from yuremap.formats.tables.headers import Meaning, meaning
-from yuremap.formats.tables.layout import Table, renamed
+from yuremap.formats.tables.kinds import renamed
+from yuremap.formats.tables.layout import Table
 from yuremap.formats.values import handwritten
+from yuremap.formats.values.datum import from_tokyo_datum
 from yuremap.formats.values.units import compact, units_of
 from yuremap.formats.values.untyped import as_text, plain
 from yuremap.messages import Message, UnusableError, first_few, say
@@ -76,7 +78,9 @@ def _best(table: Table, columns: list[Column]) -> list[Column]:
         message = f"says something in brackets that is not understood; if the values are right for it, {fix}"
         raise InputError(Problem(f"{table.name}, column {first.header}", message))
     if field in ("lat", "lon"):
-        return clear
+        # A table that gives both datums needs no conversion.
+        world = [column for column in clear if not column.says.on_tokyo_datum]
+        return world if any(column.says.part not in _ANGLE_PARTS for column in world) else clear
     # Peaks are the larger horizontal.
     for part in ("horizontal", "", "vector"):
         if chosen := [column for column in clear if column.says.part == part]:
@@ -91,7 +95,7 @@ def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, 
     numeric = [column for field in columns if field not in _LABELS for column in columns[field]]
     marks = {
         column.index: handwritten.decimal_marks(
-            table.column(column.index), small=not units_of(column.says.field)
+            set(table.column(column.index)), small=not units_of(column.says.field)
         )
         for column in numeric
     }
@@ -100,6 +104,8 @@ def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, 
         field: [_parser(field, column, marks.get(column.index) or shared) for column in group]
         for field, group in columns.items()
     }
+    if is_tokyo := on_tokyo_datum(columns):
+        table.notes.append(say("tokyo_datum_converted", file=table.name))
     records = []
     for number, row in table.rows:
         where = f"{table.name}, row {number}"
@@ -121,6 +127,8 @@ def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, 
                     record[field] = _combined(field, values, row, where)
                 except UnusableError as error:
                     problems[field] = say("cells_do_not_combine", field=field, why=error.message)
+        if is_tokyo and abs(record.get("lat", math.inf)) <= 90 and abs(record.get("lon", math.inf)) <= 360:
+            record["lon"], record["lat"] = from_tokyo_datum(record["lon"], record["lat"])
         if len(row) > len(table.headers):
             record = {field: row[columns[field][0].index] for field in _LABELS if field in columns}
             problems = {"station": say("cells_do_not_line_up")}
@@ -130,6 +138,16 @@ def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, 
         }
         records.append(record | {"problems": problems} if problems else record)
     return records
+
+
+def on_tokyo_datum(columns: Mapping[str, list[Column]]) -> bool:
+    return any(column.says.on_tokyo_datum for group in columns.values() for column in group)
+
+
+def position_columns(table: Table) -> dict[str, list[Column]]:
+    """The columns of `lat` and `lon` for `read_rows`, in a table whose other columns are its own."""
+    found = find_columns(table, {})
+    return {field: _best(table, found[field]) for field in ("lat", "lon") if field in found}
 
 
 def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]:

@@ -3,11 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from yuremap.formats.tables.layout import HEADER_ROWS, Row, Table, find_table, named_fields
+from yuremap.formats.tables.kinds import TableKind
+from yuremap.formats.tables.layout import HEADER_ROWS, Row, Table, find_table
 from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, LimitError, Problem
 
@@ -17,31 +18,33 @@ _HEAD_CHARACTERS = 100_000
 _MOST_LINES = 2_000_000
 
 
-def read_delimited(text: str, name: str, columns: Mapping[str, str]) -> Table | None:
+def find_separator(text: str, name: str, kind: TableKind) -> str | None:
     def score(separator: str) -> int:
         best = 0
         # A row that is broken under the right separator is reported by the full reading.
         with suppress(InputError):
-            for _, cells in islice(_rows(text[:_HEAD_CHARACTERS], name, separator), HEADER_ROWS):
-                best = max(best, len(named_fields(cells, columns)))
+            for _, cells in islice(split_rows(text[:_HEAD_CHARACTERS], name, separator), HEADER_ROWS):
+                best = max(best, len(kind.fields_in(cells)))
         return best
 
     separator = max(_SEPARATORS, key=score)
     # Headers hold spaces of their own, so spaces are the last resort.
-    if score(separator) < 2:
-        separator = " "
-    if score(separator) < 2:
+    return next((each for each in (separator, " ") if score(each) >= kind.least_fields), None)
+
+
+def read_delimited(text: str, name: str, kind: TableKind) -> Table | None:
+    if (separator := find_separator(text, name, kind)) is None:
         return None
-    if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
-        raise LimitError(Problem(name, f"has more lines than the limit of {_MOST_LINES:,}"))
+    if max(text.count("\n"), text.count("\r")) > (limit := _MOST_LINES * kind.size_factor):
+        raise LimitError(Problem(name, f"has more lines than the limit of {limit:,}"))
     widths: dict[int, int] = {}
 
     def measured() -> Iterator[Row]:
-        for number, cells in _rows(text, name, separator):
+        for number, cells in split_rows(text, name, separator):
             widths[number] = len(cells)
             yield number, cells
 
-    if (table := find_table(name, measured(), columns)) is None:
+    if (table := find_table(name, measured(), kind)) is None:
         return None
     if separator == " ":
         # Spaces cannot mark an empty cell, so the columns of a short row are unknown.
@@ -51,7 +54,7 @@ def read_delimited(text: str, name: str, columns: Mapping[str, str]) -> Table | 
     return table
 
 
-def _rows(text: str, name: str, separator: str) -> Iterator[Row]:
+def split_rows(text: str, name: str, separator: str) -> Iterator[Row]:
     if separator == " ":
         text = re.sub(r"(?m)^[ #]+", "", re.sub(r"[\t\u3000]", " ", text))
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
@@ -59,7 +62,7 @@ def _rows(text: str, name: str, separator: str) -> Iterator[Row]:
     try:
         for cells in reader:
             # An open quote swallows the rows after it.
-            if any(
+            if reader.line_num > start and any(
                 cell.count(separator) >= max(len(cells) - 1, 2) and re.search("[\r\n]", cell)
                 for cell in cells
             ):

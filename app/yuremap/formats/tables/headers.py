@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from yuremap.formats.values import datum
 from yuremap.formats.values.units import compact, spectral_field, units_of
 from yuremap.formats.values.untyped import plain
 from yuremap.model.measures import MEASURES
@@ -51,7 +52,6 @@ _ANGLES = {
     "ddmm": r"d{2,3}mm(?:\.m+)?|dm|度分",
     "ddmmss": r"d{2,3}mmss(?:\.s+)?|dms|度分秒",
 }
-_DATUMS = "wgs84|jgd20(?:00|11|24)|世界測地系"
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,7 @@ class Meaning:
     part: str = ""
     # False where the header says more, in brackets, that is not understood.
     clear: bool = True
+    on_tokyo_datum: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -71,7 +72,7 @@ def meaning(header: str) -> Meaning | None:
     """What a header says, or None if it is unknown.
 
     >>> meaning("最大加速度 NS（m/s²）")
-    Meaning(field='pga', scale=100.0, part='horizontal', clear=True)
+    Meaning(field='pga', scale=100.0, part='horizontal', clear=True, on_tokyo_datum=False)
     """
     if len(header) > 80:
         return None
@@ -113,8 +114,9 @@ def _meaning(header: str) -> Meaning | None:
 
 def _qualified(field: str, rest: str) -> Meaning | None:
     if field in ("lat", "lon"):
-        rest = re.sub(_DATUMS, "", rest)
-        return next((Meaning(field, part=a) for a, form in _ANGLES.items() if re.fullmatch(form, rest)), None)
+        rest, tokyo = re.subn(datum.TOKYO, "", re.sub(datum.WORLD, "", rest))
+        form = next((name for name, pattern in _ANGLES.items() if re.fullmatch(pattern, rest)), None)
+        return Meaning(field, part=form, on_tokyo_datum=bool(tokyo)) if form else None
     units, part = units_of(field), ""
     for name, pattern in _COMPONENTS.items() if units else ():
         if rest not in units and re.search(pattern, rest):
@@ -131,5 +133,6 @@ def is_qualifier(cell: str) -> bool:
     """Whether a cell is only a unit, a component or a part of an angle, as in a header's second row."""
     text = compact(cell[:80])
     return cell.strip("([ ").startswith("°") or bool(
-        text and any(_qualified(field, text) for field in ("pga", "pgv", "lat"))
+        # Alone, Tokyo is a place and no datum.
+        text not in ("", "tokyo") and any(_qualified(field, text) for field in ("pga", "pgv", "lat"))
     )

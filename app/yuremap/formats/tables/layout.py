@@ -1,11 +1,12 @@
 """A table: its header found among titles and notes, and the rows under it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
 
-from yuremap.formats.tables.headers import VALUE_FIELDS, is_qualifier, meaning
+from yuremap.formats.tables.headers import is_qualifier, meaning
+from yuremap.formats.tables.kinds import MAX_COLUMNS, TableKind
 from yuremap.formats.values.handwritten import is_missing
 from yuremap.formats.values.units import compact
 from yuremap.formats.values.untyped import as_number
@@ -13,7 +14,6 @@ from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, LimitError, Problem
 
 MAX_ROWS = 500_000
-MAX_COLUMNS = 500
 MAX_CELLS = 10_000_000
 # The header must be among this many rows that are not empty.
 HEADER_ROWS = 100
@@ -34,40 +34,28 @@ class Table:
     headers: list[str]
     rows: list[Row]
     notes: list[Message] = field(default_factory=list)
+    header_row: int = 1
 
     def column(self, index: int) -> list[str]:
         return [cells[index] for _, cells in self.rows]
 
 
-def renamed(header: str, columns: Mapping[str, str]) -> str:
-    """The header as the option `columns` would have it."""
-    return next((new for old, new in columns.items() if compact(old) == compact(header[:200])), header)
-
-
-def named_fields(cells: Sequence[str], columns: Mapping[str, str]) -> set[str]:
-    """The things that a row names, if it is read as a header."""
-    meanings = (meaning(renamed(cell.strip(), columns)) for cell in cells[:MAX_COLUMNS] if cell)
-    return {found.field for found in meanings if found}
-
-
-def check_size(name: str, rows: int, columns: int) -> None:
-    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
-        limits = f"{MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells"
+def check_size(name: str, rows: int, columns: int, factor: int = 1) -> None:
+    if rows > MAX_ROWS * factor or columns > MAX_COLUMNS or rows * columns > MAX_CELLS * factor:
+        limits = f"{MAX_ROWS * factor:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS * factor:,} cells"
         raise LimitError(Problem(name, f"is past the limits for a table, which are {limits}"))
 
 
-def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> Table | None:
-    """The table in these rows, or None if no row names two known things."""
+def find_table(name: str, lines: Iterable[Row], kind: TableKind) -> Table | None:
+    """The table in these rows, or None if no row names enough known things."""
     filled = ((number, cells) for number, given in lines if (cells := _trimmed(given)))
     head = list(islice(filled, HEADER_ROWS))
-    scores = [len(named_fields(cells, columns)) for _, cells in head]
-    if max(scores, default=0) < 2:
+    scores = [len(kind.fields_in(cells)) for _, cells in head]
+    if max(scores, default=0) < kind.least_fields:
         return None
     # The hypocentre often stands above the stations, under a lat and lon of its own.
     measured = [
-        i
-        for i, (_, cells) in enumerate(head)
-        if scores[i] >= 2 and VALUE_FIELDS & named_fields(cells, columns)
+        i for i, (_, cells) in enumerate(head) if scores[i] >= 2 and kind.values & kind.fields_in(cells)
     ]
     at = max(measured or range(len(head)), key=scores.__getitem__)
     # A fuller header further down belongs to a second table.
@@ -78,15 +66,17 @@ def find_table(name: str, lines: Iterable[Row], columns: Mapping[str, str]) -> T
     headers, start = _under_groups(head[at - 1][1], own) if has_groups else own, at + 1
     while start < min(len(head), at + 3) and _continues_header(head[start][1]):
         headers, start = _over_qualifiers(headers, head[start][1]), start + 1
-    table, comments = Table(name, headers, []), 0
+    if start < len(head) and _is_second_header(headers, head[start][1], kind):
+        headers, start = _with_second_header(headers, head[start][1], kind), start + 1
+    table, comments = Table(name, headers, [], header_row=head[at][0]), 0
     for number, cells in chain(head[start:], filled):
-        check_size(name, len(table.rows) + 1, max(len(cells), len(headers)))
+        check_size(name, len(table.rows) + 1, max(len(cells), len(headers)), kind.size_factor)
         if cells[0].startswith(("#", "※")) and not cells[0][1:].isdigit() and not cells[0].startswith("#N/A"):
             comments += 1
         elif _is_summary(cells):
             table.notes.append(say("summary_row_left_out", row=number, file=name))
         elif cells != own:
-            if _has_no_numbers(cells) and len(named_fields(cells, columns)) >= min(3, scores[at]):
+            if _has_no_numbers(cells) and len(kind.fields_in(cells)) >= min(3, scores[at]):
                 raise InputError(
                     Problem(f"{name}, row {number}", "starts a second table; keep one in a file")
                 )
@@ -108,7 +98,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _is_summary(cells: list[str]) -> bool:
     """A row of means has a plausible position and value, and is no station."""
-    return any(SUMMARY.fullmatch(cell) for cell in [cell for cell in cells[:4] if cell][:1])
+    return SUMMARY.fullmatch(next(filter(None, cells[:4]), "")) is not None
 
 
 def _has_no_numbers(cells: list[str]) -> bool:
@@ -122,6 +112,22 @@ def _continues_header(cells: list[str]) -> bool:
     # A station can be called G or NS.
     is_station = len(cells) == 1 or any(is_missing(cell) or re.search(r"\d", cell) for cell in others)
     return bool(units) and not is_station
+
+
+def _is_second_header(headers: list[str], cells: list[str], kind: TableKind) -> bool:
+    """The census numbers its columns, and names them in a second row that is empty under the key."""
+    key = next((at for at, header in enumerate(headers) if kind.field_of(header)), 0)
+    is_words = bool(kind.fields_in(cells)) or not re.search(r"\d", "".join(cells))
+    return bool(kind.names) and is_words and cells[key : key + 1] == [""]
+
+
+def _with_second_header(headers: list[str], cells: list[str], kind: TableKind) -> list[str]:
+    return [
+        cell if kind.field_of(cell) and not kind.field_of(header) else joined
+        for header, cell, joined in zip_longest(
+            headers, cells, _over_qualifiers(headers, cells), fillvalue=""
+        )
+    ]
 
 
 def _under_groups(groups: list[str], headers: list[str]) -> list[str]:

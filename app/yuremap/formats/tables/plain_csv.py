@@ -6,6 +6,7 @@ import re
 
 from yuremap.formats.files.document import Content
 from yuremap.formats.tables.delimited import read_delimited
+from yuremap.formats.tables.kinds import TableKind
 from yuremap.formats.tables.layout import HEADER_ROWS, MAX_CELLS, MAX_ROWS, Table
 from yuremap.formats.tables.layout import SUMMARY as SUMMARY
 
@@ -29,7 +30,7 @@ def read_plain_csv(content: Content) -> Table | None:
     if len(rows) + 1 != lines + (not text.endswith("\n")) or set(map(len, rows)) != {len(header)}:
         return None
     start = "\n".join(text[:200_000].split("\n")[: 2 * HEADER_ROWS][:-1])
-    sample = read_delimited(start, content.name, content.reading.columns)
+    sample = read_delimited(start, content.name, TableKind(hints=content.reading.columns))
     if sample is None or sample.notes or sample.headers != [cell.strip() for cell in header]:
         return None
     columns = [list(map(str.strip, column)) for column in zip(*rows, strict=True)]

@@ -8,7 +8,8 @@ from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_colu
 from yuremap.formats.tables.delimited import read_delimited
 from yuremap.formats.tables.headers import VALUE_FIELDS
 from yuremap.formats.tables.json_rows import table_of_objects, table_of_points
-from yuremap.formats.tables.layout import Table, named_fields
+from yuremap.formats.tables.kinds import TableKind
+from yuremap.formats.tables.layout import Table
 from yuremap.formats.tables.workbook import is_workbook, read_sheets
 from yuremap.formats.waveforms.measured_table import measured_of
 from yuremap.messages import first_few, say
@@ -16,15 +17,15 @@ from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import listing
 
 
-def read_table(content: Content, wanted: frozenset[str]) -> Table | None:
+def read_table(content: Content, wanted: frozenset[str], kind: TableKind | None = None) -> Table | None:
     """The table in a CSV, a workbook, GeoJSON or a list of objects.
 
     Of a workbook's sheets, it is the one with a column for any of the `wanted` fields.
     """
-    hints = content.reading.columns
+    kind = kind or TableKind(hints=content.reading.columns)
     if is_workbook(content.data):
-        tables = read_sheets(content.data, content.name, content.reading)
-        fitting = [table for table in tables if wanted & named_fields(table.headers, hints)] or tables[:1]
+        tables = read_sheets(content.data, content.name, content.reading, kind)
+        fitting = [table for table in tables if wanted & kind.fields_in(table.headers)] or tables[:1]
         if len(fitting) > 1:
             names = listing([table.name.removeprefix(f"{content.name}, sheet ") for table in fitting], 20)
             raise InputError(Problem(content.name, f"has tables in {names}; name one in the option sheet"))
@@ -34,7 +35,7 @@ def read_table(content: Content, wanted: frozenset[str]) -> Table | None:
     if content.is_zip or content.xml is not None:
         return None
     if content.json is None:
-        return read_delimited(content.text, content.name, hints)
+        return read_delimited(content.text, content.name, kind)
     if points := table_of_points(content.json, content.name):
         return points
     is_records = isinstance(content.json, list) and all(isinstance(item, dict) for item in content.json)

@@ -8,6 +8,7 @@ from contextlib import closing
 from typing import Any
 
 from yuremap.formats.files.reading import Reading
+from yuremap.formats.tables.kinds import TableKind
 from yuremap.formats.tables.layout import MAX_CELLS, Row, Table, find_table
 from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, LimitError, Problem
@@ -23,7 +24,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook" in data[data.rfind(b"PK\x03\x04") :]
 
 
-def read_sheets(data: bytes, name: str, reading: Reading) -> list[Table]:
+def read_sheets(data: bytes, name: str, reading: Reading, kind: TableKind) -> list[Table]:
     """The table of each sheet that has one, or of the sheet that was asked for."""
     import openpyxl
 
@@ -36,7 +37,7 @@ def read_sheets(data: bytes, name: str, reading: Reading) -> list[Table]:
         # It warns of styles and extensions that it drops, which hold no values.
         warnings.filterwarnings("ignore", module="openpyxl")
         with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
-            return _tables(book.worksheets, name, reading)
+            return _tables(book.worksheets, name, reading, kind)
     except InputError:
         raise
     except Exception as error:  # A damaged workbook can raise nearly anything.
@@ -44,7 +45,7 @@ def read_sheets(data: bytes, name: str, reading: Reading) -> list[Table]:
         raise InputError(Problem(name, message)) from None
 
 
-def _tables(sheets: list[Any], name: str, reading: Reading) -> list[Table]:
+def _tables(sheets: list[Any], name: str, reading: Reading, kind: TableKind) -> list[Table]:
     titles = [printable(sheet.title) for sheet in sheets]
     if len(sheets) > _MOST_SHEETS:
         raise LimitError(Problem(name, f"has more sheets than the limit of {_MOST_SHEETS}"))
@@ -55,7 +56,7 @@ def _tables(sheets: list[Any], name: str, reading: Reading) -> list[Table]:
     for title, sheet in zip(titles, sheets, strict=True):
         where = f"{name}, sheet {title}" if len(sheets) > 1 else name
         wanted = reading.sheet in (None, title)
-        if wanted and (table := find_table(where, _rows(sheet, where), reading.columns)):
+        if wanted and (table := find_table(where, _rows(sheet, where), kind)):
             tables.append(table)
         else:
             unread.append(title)

@@ -13,6 +13,8 @@ _MISSING = re.compile(
     r"[-ー*/.?_ ]*|#?n/?a|n\.[ad]\.?|nan|null|none|nd|missing|no ?data|欠測?|欠損|不明|なし|未入電"
 )
 _NUMBER = re.compile(r"([-+]?[.,]?\d(?:[\d.,]|[ '](?=\d{3}))*)(e[-+]?\d+)? ?([^\d.,].*)?")
+# With three decimals, it could be thousands.
+_SURELY_PLAIN = re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,2})?")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _SEXAGESIMAL = re.compile(
     rf"{_PART} ?[°度od: ]? ?(?:(?<!\d){_PART} ?['′’分m: ]? ?(?:(?<!\d){_PART} ?[\"”'′’秒]*)?)?"
@@ -46,6 +48,8 @@ def parse_number(cell: str, marks: set[str], units: Mapping[str, float], scale: 
     >>> parse_number("１，２３４", {"."}, {}), parse_number("1,234", {","}, {})
     (1234.0, 1.234)
     """
+    if _SURELY_PLAIN.fullmatch(cell):
+        return float(cell) * scale
     found = _NUMBER.fullmatch(plain(cell[:60]).lower())
     if not found or (found[3] and compact(found[3]) not in units):
         raise UnusableError(say("not_a_number"))

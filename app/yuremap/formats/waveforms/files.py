@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from yuremap.formats.files.archives import Allowance, is_hidden
+from yuremap.formats.files.archives import Allowance
 from yuremap.formats.files.document import Content, Parts
+from yuremap.formats.files.folders import paths_in
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.request.inputs import documents
 from yuremap.formats.request.readers import RECORD_READERS
@@ -26,7 +27,7 @@ def read_waveforms(
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Record]:
     """Every record, in subfolders too. There is at least one."""
-    files = [file for path in paths for file in (_files_under(path) if path.is_dir() else [path])]
+    files = [file for path in paths for file in (paths_in(path, deep=True) if path.is_dir() else [path])]
     parts: list[Parts] = []
     skipped: list[str] = []
     for done, file in enumerate(files, 1):
@@ -55,8 +56,3 @@ def read_waveform(
         message = f"holds {len(records)} records ({listing([each.sensor.id for each in records])}); give one"
         raise InputError(Problem(listing([printable(str(path)) for path in paths]), message))
     return first
-
-
-def _files_under(folder: Path) -> list[Path]:
-    found = (path for path in folder.rglob("*") if path.is_file())
-    return sorted(path for path in found if not is_hidden(path.relative_to(folder).as_posix()))

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from yuremap.formats.files.document import Content
+from yuremap.formats.files.folders import load
 from yuremap.formats.files.reading import Reading
-from yuremap.formats.request.inputs import load
 from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_columns, read_rows
 from yuremap.formats.tables.reader import read_table
 from yuremap.formats.waveforms.measured_table import take_columns
