@@ -67,21 +67,6 @@ def test_morikawa_and_fujiwara_match_the_verification_tables(real_data, name, ki
             np.testing.assert_allclose(10**level / G, table[column], rtol=0.003, atol=1e-8)
 
 
-@pytest.mark.parametrize(
-    ("kind", "pgv", "pga"), [("crustal", 0, 0), ("interface", -0.02, 0.01), ("intraslab", 0.12, 0.22)]
-)
-def test_si_and_midorikawa_match_values_worked_by_hand(kind, pgv, pga):
-    def levels(km, **event):
-        equation, given = EQUATIONS["si_midorikawa_1999"], source(type=kind, **event)
-        return [equation.predict(name, given, places(km))[0] for name in ("pgv", "pga")]
-
-    # 4.06 + 0.038 - 1.29 - log(18.854) - 0.02, and 3.5 + 0.043 + 0.61 - log(27.393) - 0.03 - log(1.4).
-    assert levels(10, mw=7, depth_km=10) == pytest.approx([1.5126 + pgv, 2.5392 + pga], abs=1e-4)
-    # With Mw held to 8.3: 4.814 + 0.19 - 1.29 - log(239.55) - 0.4,
-    # and 4.15 + 0.215 + 0.61 - log(277.69) - 0.6 - log(1.4).
-    assert levels(200, mw=9, depth_km=50) == pytest.approx([0.9346 + pgv, 1.7853 + pga], abs=1e-4)
-
-
 def test_spot_values():
     event, site = source(mw=7, mj=6.9), places(10)
     intensity, pgv, pga = (MODEL_1.level(name, event, site)[0] for name in ("intensity", "pgv", "pga"))

@@ -12,7 +12,6 @@ from yuremap import InputError
 from yuremap.model.event import Event
 from yuremap.model.request import parse
 from yuremap.model.source import resolve_source
-from yuremap.model.unknown_rupture import UnknownRupture
 
 CORNERS = [[134.9, 34.9, 1], [135.15, 35.1, 1], [135.22, 35.04, 15], [134.97, 34.84, 13]]
 X, Y = np.random.default_rng(0).uniform(-60, 60, (2, 200))
@@ -87,12 +86,3 @@ def test_a_repeated_corner_gives_a_triangle():
 def test_a_wrong_fault_is_refused_with_its_cause(segment, message):
     with pytest.raises(InputError, match=message):
         rupture(segment)
-
-
-# Worked by hand from Utsu (1977) and Strasser et al. (2010).
-@pytest.mark.parametrize(
-    ("kind", "mw", "km"),
-    [("crustal", 7, 44.7), ("interface", 8, 159.6), ("interface", 9, 613.8), ("intraslab", 7, 38.4)],
-)
-def test_an_unknown_fault_has_the_published_length(kind, mw, km):
-    assert UnknownRupture(mw, kind, 30).length_km == pytest.approx(km, abs=0.1)

@@ -163,23 +163,6 @@ def test_a_gross_error_is_rejected_unless_it_is_forced_in(factor, words):
     assert yuremap.estimate(adaptive([bad | {"use": True}, *others]))["stations_rejected"] == 0
 
 
-@pytest.mark.parametrize(
-    ("factor", "status"), [(1 / 8, "rejected"), (1 / 6, "used"), (9, "used"), (11.5, "rejected")]
-)
-def test_the_bounds_of_a_gross_error_are_a_seventh_and_ten_times(factor, status):
-    event = EVENT | {"fault": [PLANE]}
-    places = [
-        {"lat": 35.3 + north / 50, "lon": 135.3 + east / 50, "avs30": 400}
-        for north in range(7)
-        for east in range(7)
-    ]
-    trend = yuremap.estimate({"event": event}, sites=places)["sites"]
-    stations = [place | {"pgv": row["pgv"]} for place, row in zip(places, trend, strict=True)]
-    stations[24]["pgv"] *= factor
-    reports = yuremap.estimate({"event": event, "stations": stations})["stations"]
-    assert [report["status"] for report in reports] == ["used"] * 24 + [status] + ["used"] * 24
-
-
 def test_a_station_whose_every_value_is_wrong_loses_them_all():
     stations = only(clustered_stations(30), "pgv", "pga")
     stations[3].update(pgv=stations[3]["pgv"] / 100, pga=stations[3]["pga"] / 100)

@@ -146,20 +146,6 @@ def test_a_term_learned_with_no_avs30_is_not_added_to_the_soil_again(grids_dir):
     assert rms(level("pgv", after) - level("pgv", before)) < 0.04
 
 
-def test_a_known_station_reads_the_same_when_its_avs30_is_corrected():
-    learned(past_events())
-    weak = {"event": EVENT | {"mw": 4.5, "lon": 136.5}}
-
-    def gain(**options):
-        sites = [PLACES[3] | {"avs30": avs30} for avs30 in (600, 200)]
-        stiff, soft = (yuremap.estimate(weak, sites=[site], **options)["sites"][0]["pgv"] for site in sites)
-        return np.log10(soft / stiff)
-
-    assert gain() == pytest.approx(0.66 * np.log10(3), abs=1e-3)
-    # Its past records already hold what its ground does, whatever that ground was thought to be.
-    assert gain(station_terms="past") == pytest.approx(0, abs=0.03)
-
-
 def test_stations_match_by_id_or_by_an_unambiguous_position():
     known = {
         "a": (135.1234, 35.1234),

@@ -102,8 +102,6 @@ def _differs(version: Version, shaking: Shaking, rows: Any, columns: Any) -> boo
             return False
         mapped = stored.at(name, rows, columns)
         lon, lat = stored.lattice.longitudes(columns), stored.lattice.latitudes(rows)
-    x, y = shaking.trend.source.frame.project(lon, lat)
-    ground = shaking.network.soil.at_points(lon, lat, x, y, np.full(len(x), np.nan))
-    places = shaking.locate(lon, lat, x, y, np.where(ground.moved_km > 0, np.nan, ground.avs30))
+    places = shaking.locate.cell_centres(lon, lat)
     then, now = (MEASURES[name].to_level(values) for values in (mapped, shaking.at(places)[name]))
     return not np.allclose(then, now, rtol=0, atol=_SAME_LEVEL, equal_nan=True)
