@@ -58,6 +58,9 @@ class Installation:
                 until(lambda: server.poll() is not None or client.get("/readyz").status_code == 200)
                 assert server.poll() is None, log.read_text()
                 yield client
+            except Exception as error:
+                error.add_note("\n".join(line for line in log.read_text().split("\n") if "Traceback" in line))
+                raise
             finally:
                 server.terminate()
 
