@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from yuremap import workflow
 from yuremap.formats.request.assemble import read_request
+from yuremap.messages import say
 from yuremap.model.request import Request
 from yuremap.settings import Settings, load_settings
 
@@ -43,7 +44,7 @@ def make_map(*inputs: _Input, grids_dir: _Location | None = None, **options: Any
 
     request, settings = _prepare(inputs, grids_dir, options)
     if request.options.crs is not None:
-        notes = (*request.notes, "The crs option applies to GeoTIFFs only. This map is in degrees.")
+        notes = (*request.notes, say("crs_only_for_geotiff"))
         in_degrees = request.options.model_copy(update={"crs": None})
         request = request.model_copy(update={"notes": notes, "options": in_degrees})
     with workflow.open_map(request, settings) as shaking_map:

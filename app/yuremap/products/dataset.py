@@ -14,6 +14,7 @@ def to_dataset(shaking_map: ShakingMap) -> xr.Dataset:
         values[:, tile.rows.start : tile.rows.stop, tile.columns.start : tile.columns.stop] = tile.bands
     summary = shaking_map.summary()
     counts = {name: value for name, value in summary.items() if isinstance(value, int)}
+    # `warning_details` stays JSON text, since `to_netcdf` refuses a list of objects.
     return xr.Dataset(
         {
             name: (("lat", "lon"), band, {"units": unit})

@@ -6,10 +6,9 @@ import numpy as np
 
 from yuremap.model.arrays import Integers
 from yuremap.model.errors import LimitError, Problem
+from yuremap.model.measures import MEASURES
 from yuremap.model.mesh_table import RESOLUTION_BY_DIGITS
-from yuremap.products.site_list import CLASSES_IN_EXCEL
 from yuremap.products.stored_map import StoredMap, notices
-from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
 
 MAX_CELLS = 25_000_000
 _DIGITS = {resolution_m: digits for digits, resolution_m in RESOLUTION_BY_DIGITS.items()}
@@ -37,12 +36,14 @@ def write_mesh_csv(stored: StoredMap, path: Path) -> None:
     if lattice.cells > MAX_CELLS:
         message = f"the map has {lattice.cells:,} cells, and the limit for a CSV is {MAX_CELLS:,}; use map.nc"
         raise LimitError(Problem("mesh.csv", message))
-    split, has_classes = _SPLIT if lattice.resolution_m == 50 else 1, "intensity" in stored.bands
+    split = _SPLIT if lattice.resolution_m == 50 else 1
+    classed = {name: classes for name in stored.measures if (classes := MEASURES[name].classes)}
     formats = {"mesh_code": "%s"} | ({"north_50m": "%d", "east_50m": "%d"} if split > 1 else {})
     formats |= {"lat": "%.6f", "lon": "%.6f"} | dict.fromkeys(stored.bands, "%.5g")
-    formats |= {"intensity_class": "%s"} if has_classes else {}
+    formats |= {f"{name}_class": "%s" for name in classed}
     line = ",".join([*formats.values(), notice]) + "\r\n"
-    labels = np.array([CLASSES_IN_EXCEL.get(name, name) for name in STEP_NAMES])
+    # In Japanese, since Excel would read 5- as the number -5.
+    labels = {name: np.array(["no_data", *classes.labels_ja]) for name, classes in classed.items()}
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         file.write(",".join([*formats, "notice"]) + "\r\n")
         for rows in stored.strips():
@@ -55,6 +56,8 @@ def write_mesh_csv(stored: StoredMap, path: Path) -> None:
                 columns = [north % split, east % split] if split > 1 else []
                 columns += [lattice.latitudes(np.full(len(across), row)), lon]
                 columns += [values[down, across] for values in bands.values()]
-                columns += [labels[steps_of(bands["intensity"][down, across])]] if has_classes else []
+                columns += [
+                    labels[name][each.of(bands[name][down, across])] for name, each in classed.items()
+                ]
                 cells = [[code or "" for code in codes.tolist()], *(column.tolist() for column in columns)]
                 file.writelines(line % values for values in zip(*cells, strict=True))

@@ -20,6 +20,7 @@ from matplotlib.ticker import MaxNLocator
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
+from yuremap.messages import warning_fields
 from yuremap.model.arrays import Floats
 from yuremap.model.event import Event
 from yuremap.model.frame import KM_PER_DEGREE
@@ -27,8 +28,8 @@ from yuremap.model.measures import MEASURES
 from yuremap.model.request import Bounds
 from yuremap.model.source import resolve_source
 from yuremap.model.station import Station
-from yuremap.products.colours import WATER_COLOUR, scale_of
-from yuremap.products.stored_map import lattice_of, notices
+from yuremap.products.colours import WATER_COLOUR, classed_first, scale_of
+from yuremap.products.stored_map import lattice_of, notices, warnings_in
 from yuremap.products.towns import TOWNS
 
 _DPI = 150
@@ -42,7 +43,6 @@ _NOTICES = {
     "SYNTHETIC": "架空データ SYNTHETIC",
     "SCENARIO": "想定・観測なし SCENARIO, no observations",
 }
-_TITLES = {"intensity": "推定震度 JMA intensity", "pgv": "最大速度 PGV", "pga": "最大加速度 PGA"}
 _KEY = "☆ 震央 epicentre   □ 断層 fault   △ 観測点 station   × 除外 rejected"
 _ESTIMATE = "推定値であり、気象庁の発表ではありません。 An estimate, not issued by JMA."
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
@@ -107,7 +107,7 @@ def _read(geotiff: Path) -> tuple[dict[str, Floats], Bounds, dict[str, str]]:
         if raster.crs.to_epsg() != 4326:
             size = {"width": lattice.width, "height": lattice.height}
             view = WarpedVRT(raster, crs="EPSG:4326", transform=rasterio.Affine(*lattice.transform), **size)
-        names = sorted((name for name in raster.descriptions if name in MEASURES), key="intensity".__ne__)
+        names = classed_first([name for name in raster.descriptions if name in MEASURES])
         indices = [raster.descriptions.index(name) + 1 for name in names[:_MOST_PANELS]]
         step, strips = math.ceil(max(view.shape) / _LONGEST_SIDE), []
         for top in range(0, view.height, 16 * step):
@@ -123,7 +123,7 @@ def _read(geotiff: Path) -> tuple[dict[str, Floats], Bounds, dict[str, str]]:
 
 
 def _footer(tags: dict[str, str], width: int) -> list[str]:
-    notes = json.loads(tags["warnings"])
+    notes = warning_fields(warnings_in(tags))["warnings"]
     lines = [f"Yuremap, {tags['method']}. Stations used: {tags['stations_used']}. Site grid: {tags['grid']}."]
     lines += [f"Credit: {tags['credit']}"] if "credit" in tags else []
     lines += notes[:_MOST_WARNINGS]
@@ -149,15 +149,17 @@ def _wrapped(text: str, width: int, most: int) -> list[str]:
 def _draw_measure(figure: Figure, axes: Axes, name: str, values: Floats, bounds: Bounds) -> None:
     scale, (west, south, east, north) = scale_of(name), bounds
     axes.set_facecolor(WATER_COLOUR)
-    count, steps = len(scale.colours), np.ma.masked_equal(scale.steps(values), 0)
-    colours, norm = ListedColormap(scale.colours), BoundaryNorm(np.arange(count + 1) + 0.5, count)
+    count, steps = len(scale.steps.colours), np.ma.masked_equal(scale.steps.of(values), 0)
+    colours, norm = ListedColormap(scale.steps.colours), BoundaryNorm(np.arange(count + 1) + 0.5, count)
     image = axes.imshow(
         steps, cmap=colours, norm=norm, extent=(west, east, south, north), interpolation="nearest"
     )
     bar = figure.colorbar(image, ax=axes, shrink=0.8)
-    bar.set_ticks(range(1, count + 1), labels=scale.labels, fontsize=9)
+    bar.set_ticks(range(1, count + 1), labels=scale.steps.labels, fontsize=9)
     bar.minorticks_off()
-    axes.set_title(_TITLES.get(name, scale.title) + ("" if name == "intensity" else f" ({scale.unit})"))
+    # A class could be taken for one that an agency has announced.
+    title = f"{'推定' if MEASURES[name].classes else ''}{MEASURES[name].label_ja} {scale.title}"
+    axes.set_title(f"{title} ({scale.legend_unit})" if scale.legend_unit else title)
     stretch = 1 / math.cos(math.radians((south + north) / 2))
     axes.set_aspect(stretch)
     # A narrow map has room for fewer labels.

@@ -14,12 +14,13 @@ from pydantic_core import to_json
 
 from yuremap.model.arrays import Floats, Integers
 from yuremap.shaking.exposure.answer import Answer
+from yuremap.shaking.exposure.classes import CLASS_FIELD, CLASSES, RANKED_BY
 from yuremap.shaking.report import Json
 
 _BATCH = 2000
 _DECIMALS = {"probability": 4, "people": 1}
 # Excel would read 5- as the number -5.
-CLASSES_IN_EXCEL = {"5-": "5弱", "5+": "5強", "6-": "6弱", "6+": "6強"}
+_CLASSES_IN_EXCEL = dict(zip(CLASSES.labels, CLASSES.labels_ja, strict=True))
 # Also after a semicolon, where Excel splits a file in much of Europe.
 _FORMULA = re.compile(r'(?:^|(?<=;))(?=[\s"]*[-=+@−－＝＋＠]|[\t\r\n])')
 _NEEDS_CARE = re.compile(r'[-=+@−－＝＋＠,"\t\r\n]')
@@ -32,6 +33,8 @@ def json_rows(answer: Answer) -> Iterator[bytes]:
     columns, groups, properties = _columns(answer), _groups(answer), answer.assets.properties
     for number, order in enumerate(_batches(answer.ranking())):
         cells = {name: _json_cells(column, order) for name, column in columns.items()}
+        notes = map(answer.notes.get, order.tolist())
+        cells["note_details"] = [to_json([note.details]) if note else b"[]" for note in notes]
         for name, parts in groups.items():
             cells[name] = _objects({part: _json_cells(values, order) for part, values in parts.items()})
             for index in np.flatnonzero(np.isnan(answer.groups[name].values[order, 0])).tolist():
@@ -54,7 +57,7 @@ def csv_rows(answer: Answer, about: Json) -> Iterator[bytes]:
 
 
 def csv_people(people: dict[str, int], about: Json) -> Iterator[bytes]:
-    return _sheet({"intensity_class": [*people], "people": [*people.values()]}, np.arange(len(people)), about)
+    return _sheet({CLASS_FIELD: [*people], "people": [*people.values()]}, np.arange(len(people)), about)
 
 
 def csv_cell(cell: object) -> bytes:
@@ -70,7 +73,7 @@ def csv_cell(cell: object) -> bytes:
 
 
 def _sheet(columns: _Columns, ranking: Integers, about: Json) -> Iterator[bytes]:
-    columns = {**columns, "intensity_class": [CLASSES_IN_EXCEL.get(c, c) for c in columns["intensity_class"]]}
+    columns = {**columns, CLASS_FIELD: [_CLASSES_IN_EXCEL.get(c, c) for c in columns[CLASS_FIELD]]}
     notice, event_id, version = (repeat(csv_cell(about[name])) for name in ("notice", "event_id", "version"))
     warnings = chain([csv_cell(" ".join(about["warnings"])[:30_000])], repeat(b""))
     header = b",".join(map(csv_cell, ["notice", *columns, "event_id", "version", "warnings"]))
@@ -87,7 +90,7 @@ def _batches(ranking: Integers) -> list[Integers]:
 
 
 def _columns(answer: Answer) -> _Columns:
-    assets, known = answer.assets, np.isfinite(answer.numbers["intensity"]).tolist()
+    assets, known = answer.assets, np.isfinite(answer.numbers[RANKED_BY.name]).tolist()
     ranks = (np.argsort(answer.ranking()) + 1).tolist()
     return {
         "rank": [rank if answered else None for rank, answered in zip(ranks, known, strict=True)],
@@ -97,10 +100,10 @@ def _columns(answer: Answer) -> _Columns:
         "kind": answer.kinds,
         "lat": answer.lat.round(7),
         "lon": answer.lon.round(7),
-        "intensity_class": answer.classes(),
+        CLASS_FIELD: answer.classes(),
         **{name: _significant(values) for name, values in answer.numbers.items()},
         **({"avs30_source": answer.avs30_sources} if "avs30" in answer.numbers else {}),
-        "note": list(map(answer.notes.get, range(answer.count))),
+        "note": [note and note.en for note in map(answer.notes.get, range(answer.count))],
     }
 
 

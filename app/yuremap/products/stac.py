@@ -7,10 +7,11 @@ from typing import Any
 import shapely
 from shapely.geometry import mapping
 
+from yuremap.messages import stored_warnings, warning_fields
 from yuremap.model.event import Event
 from yuremap.shaking.report import Json
 
-_FROM_SUMMARY = ("event", "method", "gmpe", "stations_used", "stations_rejected", "warnings", "grids")
+_FROM_SUMMARY = ("event", "method", "gmpe", "stations_used", "stations_rejected", "grids")
 
 
 def stac_item(
@@ -28,6 +29,7 @@ def stac_item(
         "created": _timestamp(made),
         "gsd": summary["resolution_m"],
         **{f"yuremap:{name}": summary[name] for name in _FROM_SUMMARY},
+        **{f"yuremap:{name}": value for name, value in warning_fields(stored_warnings(summary)).items()},
     }
     return {
         "type": "Feature",

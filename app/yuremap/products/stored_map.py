@@ -12,6 +12,7 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window
 
+from yuremap.messages import Message, stored_warnings, warning_fields
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.event import Event
 from yuremap.model.lattice import CELLS_PER_DEGREE, Lattice
@@ -28,7 +29,8 @@ class StoredMap:
 
     def __init__(self, raster: Any) -> None:
         self._raster = raster
-        self.tags: dict[str, str] = raster.tags()
+        self.warnings = warnings_in(raster.tags())
+        self.tags: dict[str, str] = raster.tags() | warning_tags(self.warnings)
         self.bands: dict[str, str] = dict(zip(raster.descriptions, raster.units, strict=True))
         self.measures = [name for name in self.bands if name in MEASURES]
         self.lattice = lattice_of(raster)
@@ -37,11 +39,6 @@ class StoredMap:
     @property
     def event(self) -> Event:
         return Event.model_validate_json(self.tags["event"])
-
-    @property
-    def warnings(self) -> list[str]:
-        warnings: list[str] = json.loads(self.tags["warnings"])
-        return warnings
 
     def window(self, band: str, rows: range, columns: range) -> Floats:
         window = Window(columns.start, rows.start, len(columns), len(rows))
@@ -83,6 +80,17 @@ def lattice_of(raster: Any) -> Lattice:
     per_lon, per_lat = CELLS_PER_DEGREE[resolution_m]
     size = round((east - west) * per_lon), round((north - south) * per_lat)
     return Lattice(resolution_m, round(west * per_lon), round(north * per_lat), *size)
+
+
+def warnings_in(tags: dict[str, str]) -> list[Message]:
+    """A map of release 1 has no details."""
+    return stored_warnings(
+        {name: json.loads(tags.get(name, "[]")) for name in ("warnings", "warning_details")}
+    )
+
+
+def warning_tags(warnings: list[Message]) -> dict[str, str]:
+    return {name: json.dumps(value, ensure_ascii=False) for name, value in warning_fields(warnings).items()}
 
 
 def notices(tags: dict[str, str]) -> list[str]:

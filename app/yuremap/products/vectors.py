@@ -1,4 +1,4 @@
-"""The intensity classes, the stations and the fault, as GeoJSON and as a GeoPackage."""
+"""A measure's classes, the stations and the fault, as GeoJSON and as a GeoPackage."""
 
 import json
 from collections import defaultdict
@@ -14,12 +14,12 @@ from pyproj import Transformer
 from rasterio.features import shapes
 from shapely.geometry import shape
 
+from yuremap.messages import warning_fields
 from yuremap.model.event import Event
 from yuremap.model.lattice import CELLS_PER_DEGREE
 from yuremap.model.source import resolve_source
-from yuremap.products.colours import scale_of
-from yuremap.products.stored_map import StoredMap, notices
-from yuremap.products.wmts import legend
+from yuremap.products.colours import legend, scale_of
+from yuremap.products.stored_map import StoredMap, notices, warnings_in
 from yuremap.shaking.exposure.finished_map import cell_areas
 from yuremap.shaking.report import Json
 
@@ -30,20 +30,20 @@ _CLASS_FIELDS = {"measure": str, "class": str, "from": float, "to": float, "colo
 
 @dataclass(frozen=True)
 class Features:
-    """Geometries in degrees, each with a record. `fields` gives the records' types, even with none."""
+    """Geometries in degrees, each with a row of properties. `fields` gives their types, even with none."""
 
     kind: str
     geometries: Sequence[Any]
     fields: Mapping[str, type]
-    records: Sequence[Json]
+    properties: Sequence[Json]
 
 
 def class_features(stored: StoredMap, measure: str) -> Features:
     """One feature for each class. It follows the edges of the cells, so it says just what the raster does."""
-    lattice, scale, areas = stored.lattice, scale_of(measure), cell_areas(stored.lattice)
+    lattice, scale, areas = stored.lattice, scale_of(measure).steps, cell_areas(stored.lattice)
     steps, km2 = np.empty((lattice.height, lattice.width), dtype=np.uint8), np.zeros(len(scale.colours) + 1)
     for rows in stored.strips():
-        steps[rows.start : rows.stop] = strip = scale.steps(stored.strip(measure, rows))
+        steps[rows.start : rows.stop] = strip = scale.of(stored.strip(measure, rows))
         km2 += np.bincount(strip.ravel(), np.repeat(areas[rows], lattice.width), len(km2))
     per_lon, per_lat = CELLS_PER_DEGREE[lattice.resolution_m]
     # GeoJSON wants a shape cut at the 180th meridian.
@@ -58,18 +58,18 @@ def class_features(stored: StoredMap, measure: str) -> Features:
     for (step, west), found in sorted(polygons.items()):
         corner, size = np.array([west, -lattice.north_index]), np.array([per_lon, -per_lat])
         parts[step] += list(shapely.transform(found, lambda xy, c=corner, s=size: ((xy + c) / s).round(7)))  # type: ignore[misc]
-    entries, records = legend(measure), []
+    entries, properties = legend(measure), []
     for step in parts:
         entry = entries[step - 1] | {"measure": measure, "area_km2": round(float(km2[step]), 6)}
-        records.append(entry | {"class": entry["label"]})
+        properties.append(entry | {"class": entry["label"]})
     geometries = [_anticlockwise(shapely.multipolygons(found)) for found in parts.values()]
-    return Features("MultiPolygon", geometries, _CLASS_FIELDS, records)
+    return Features("MultiPolygon", geometries, _CLASS_FIELDS, properties)
 
 
 def station_features(reports: Sequence[Json]) -> Features:
     """Every station. One whose position could not be read has no geometry."""
     fields: dict[str, type] = dict.fromkeys(_STATION_TEXTS, str) | {"distance_km": float, "avs30": float}
-    points, records = [], []
+    points, properties = [], []
     for report in reports:
         values = {
             prefix + name: value
@@ -77,33 +77,37 @@ def station_features(reports: Sequence[Json]) -> Features:
             for name, value in (report.get(group) or {}).items()
         }
         fields |= dict.fromkeys(values, float)
-        records.append(report | values)
+        properties.append(report | values)
         lon, lat = report["lon"], report["lat"]
         placed = lon is not None and lat is not None and abs(lat) <= 90 and abs(lon) <= 360
         points.append(shapely.Point(lon - 360 * round(lon / 360), lat) if placed else None)
-    return Features("Point", points, fields, records)
+    return Features("Point", points, fields, properties)
 
 
 def fault_features(event: Event) -> Features:
     """The outline of each segment as seen from above. It is a line, since a vertical plane has no area."""
-    source, outlines, records = resolve_source(event, []), [], []
+    source, outlines, properties = resolve_source(event, []), [], []
     for number, ring in enumerate(source.rupture.rings, start=1):
         lon, lat = source.frame.unproject(*ring[[0, 1, 2, 3, 0], :2].T)
         outlines.append(shapely.LineString(np.column_stack([np.unwrap(lon, period=360), lat]).round(6)))
         depths = ring[:, 2].round(3).tolist()
-        records.append({"segment": number, "top_km": min(depths), "bottom_km": max(depths)})
-    return Features("LineString", outlines, {"segment": int, "top_km": float, "bottom_km": float}, records)
+        properties.append({"segment": number, "top_km": min(depths), "bottom_km": max(depths)})
+    return Features("LineString", outlines, {"segment": int, "top_km": float, "bottom_km": float}, properties)
 
 
 def write_geojson(features: Features, tags: dict[str, str], path: Path) -> None:
     notice = " ".join(notices(tags)) or None
-    about = {name: json.loads(tags[name]) for name in ("event", "warnings")} | {"credit": tags.get("credit")}
+    about = {
+        "event": json.loads(tags["event"]),
+        **warning_fields(warnings_in(tags)),
+        "credit": tags.get("credit"),
+    }
     with path.open("w", encoding="utf-8") as file:
         file.write(
             json.dumps({"type": "FeatureCollection", **about}, ensure_ascii=False)[:-1] + ', "features": ['
         )
-        for index, (geometry, record) in enumerate(zip(features.geometries, features.records, strict=True)):
-            properties = {name: record.get(name) for name in features.fields} | {"notice": notice}
+        for index, (geometry, row) in enumerate(zip(features.geometries, features.properties, strict=True)):
+            properties = {name: row.get(name) for name in features.fields} | {"notice": notice}
             outline = "null" if geometry is None else shapely.to_geojson(geometry)
             file.write(f'{"," if index else ""}\n{{"type": "Feature", "geometry": {outline}, ')
             file.write(f'"properties": {json.dumps(properties, ensure_ascii=False)}}}')
@@ -123,9 +127,7 @@ def write_geopackage(layers: Mapping[str, Features], tags: dict[str, str], crs: 
             # A rejected station may lie where the system has no coordinates.
             geometries[np.isinf(shapely.bounds(geometries)).any(axis=1)] = None
         columns: list[Any] = [
-            np.array(
-                [record.get(field) for record in features.records], dtype=object if kind is str else kind
-            )
+            np.array([row.get(field) for row in features.properties], dtype=object if kind is str else kind)
             for field, kind in features.fields.items()
         ]
         pyogrio.raw.write(

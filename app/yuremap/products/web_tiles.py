@@ -14,7 +14,7 @@ from rasterio.windows import Window
 
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.lattice import Lattice
-from yuremap.products.colours import Scale
+from yuremap.model.measures.steps import Steps
 from yuremap.products.stored_map import lattice_of
 from yuremap.shaking.exposure.finished_map import in_cells
 from yuremap.shaking.tiles import TILE_SIZE
@@ -48,11 +48,13 @@ def greatest(path: Path, band: str) -> float:
     return float(np.fmax.reduce(_read_block(path, band, read_header(path).overviews, 0, 0), axis=None))
 
 
-def render_tile(path: Path, band: str, scale: Scale, z: int, x: int, y: int) -> bytes:
+def render_tile(path: Path, band: str, legend: Steps, z: int, x: int, y: int) -> bytes:
     header, edges = read_header(path), np.arange(PIXELS + 1) / PIXELS
     lon = (x + edges) / 2**z * 360 - 180
     lat = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + edges) / 2**z))))
     steps = np.zeros((PIXELS, PIXELS), dtype=np.uint8)
+    # Unlike `Classes`, these can be a cache's key.
+    plain = Steps(legend.edges, legend.colours, legend.labels)
     # A map across the 180th meridian has longitudes past it.
     for turn in (0, 360):
         across, down = in_cells(header.lattice, lon + turn, lat)
@@ -62,14 +64,14 @@ def render_tile(path: Path, band: str, scale: Scale, z: int, x: int, y: int) -> 
             and down[-1] > 0
             and down[0] < header.lattice.height
         ):
-            np.maximum(steps, _pixels(path, band, scale, across, down), out=steps)
+            np.maximum(steps, _pixels(path, band, plain, across, down), out=steps)
     image, file = Image.fromarray(steps), io.BytesIO()
-    image.putpalette(bytes.fromhex("".join(["000000", *scale.colours]).replace("#", "")))
+    image.putpalette(bytes.fromhex("".join(["000000", *legend.colours]).replace("#", "")))
     image.save(file, "PNG", transparency=0, compress_level=3)
     return file.getvalue()
 
 
-def _pixels(path: Path, band: str, scale: Scale, across: Floats, down: Floats) -> Integers:
+def _pixels(path: Path, band: str, legend: Steps, across: Floats, down: Floats) -> Integers:
     """The steps of pixels whose edges lie at these positions, in cells."""
     header = read_header(path)
     cells_a_pixel = min(across[1] - across[0], float(np.median(np.diff(down))))
@@ -82,7 +84,7 @@ def _pixels(path: Path, band: str, scale: Scale, across: Floats, down: Floats) -
     # The spare row and column are where the last span ends.
     window = np.zeros([len(along) * TILE_SIZE + 1 for along in blocks], dtype=np.uint8)
     for (down_by, row), (across_by, column) in product(*map(enumerate, blocks)):
-        block = _block_steps(path, band, scale, level, row, column)
+        block = _block_steps(path, band, legend, level, row, column)
         window[down_by * TILE_SIZE :, across_by * TILE_SIZE :][: len(block), : block.shape[1]] = block
     for spans, along in zip((rows, columns), blocks, strict=True):
         ends = np.clip(spans.ravel() - along.start * TILE_SIZE, 0, len(window) - 1)
@@ -98,8 +100,8 @@ def _spans(edges: Floats, count: int) -> Integers:
 
 
 @lru_cache(maxsize=1024)
-def _block_steps(path: Path, band: str, scale: Scale, level: int, row: int, column: int) -> Integers:
-    return scale.steps(_read_block(path, band, level, row, column))
+def _block_steps(path: Path, band: str, legend: Steps, level: int, row: int, column: int) -> Integers:
+    return legend.of(_read_block(path, band, level, row, column))
 
 
 def _read_block(path: Path, band: str, level: int, row: int, column: int) -> Floats:

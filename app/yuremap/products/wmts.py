@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from yuremap.model.lattice import Lattice
-from yuremap.products.colours import scale_of
+from yuremap.products.colours import legend, scale_of
 from yuremap.products.web_tiles import PIXELS
 from yuremap.shaking.report import Json
 
@@ -38,15 +38,6 @@ class TileSet:
         """Neither format lets a box cross the 180th meridian."""
         west, south, east, north = self.lattice.bounds
         return (west, south, east, north) if east <= 180 else (-180, south, 180, north)
-
-
-def legend(layer: str) -> list[Json]:
-    scale = scale_of(layer)
-    edges = [None, *(round(edge, 6) for edge in scale.edges), None]
-    return [
-        {"label": label, "colour": colour, "from": edges[step], "to": edges[step + 1]}
-        for step, (label, colour) in enumerate(zip(scale.labels, scale.colours, strict=True))
-    ]
 
 
 def tilejson(tiles: TileSet, layer: str) -> Json:

@@ -16,7 +16,7 @@ from yuremap.products.colours import scale_of
 from yuremap.products.stored_map import write_band
 from yuremap.products.web_tiles import render_tile
 
-JMA = scale_of("intensity")
+JMA = scale_of("intensity").steps
 COLOURS = {
     label: (*bytes.fromhex(colour[1:]), 255) for label, colour in zip(JMA.labels, JMA.colours, strict=True)
 }

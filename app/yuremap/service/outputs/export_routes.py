@@ -32,7 +32,9 @@ from yuremap.service.outputs.version import MAP, Version
 from yuremap.service.store import Store
 
 _Crs = Annotated[str | None, Query(pattern=r"^[Ee][Pp][Ss][Gg]:[0-9]{4,6}$", description="Such as EPSG:6677")]
-_Measure = Annotated[str | None, Query(description="The measure to outline, in place of intensity")]
+_Measure = Annotated[
+    str | None, Query(description="The measure to outline, in place of the one with classes")
+]
 _DOCUMENTS = ("stac.json", "layers.json", "WMTSCapabilities.xml")
 _ERRORS = documented(404, 409, 410, 412, 413, 422, 503)
 
@@ -71,11 +73,11 @@ def export_routes(store: Store, pool: ThreadPool) -> APIRouter:
         def choose() -> tuple[Version, str, Product]:
             opened = Version.open(store, id, version)
             opened.require_done()
-            cells, system = close_up_lattice(opened, bbox), _checked(opened, crs=crs).get("crs")
+            lattice, system = close_up_lattice(opened, bbox), _checked(opened, crs=crs).get("crs")
             name = _variant(
-                "closeup.tif", cells.west_index, cells.north_index, cells.width, cells.height, system
+                "closeup.tif", lattice.west_index, lattice.north_index, lattice.width, lattice.height, system
             )
-            write = partial(write_recomputed, lattice=cells, measures=[], crs=system)
+            write = partial(write_recomputed, lattice=lattice, measures=[], crs=system)
             return opened, name, Product(GEOTIFF, write)
 
         return await serve_product(http, pool, *await to_thread.run_sync(choose), shown="closeup.tif")

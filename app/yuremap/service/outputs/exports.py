@@ -7,9 +7,10 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+from yuremap.messages import warning_fields
 from yuremap.model.measures import MEASURES
 from yuremap.products import vectors
-from yuremap.products.colours import AVS30
+from yuremap.products.colours import AVS30, classed_first
 from yuremap.products.mesh_csv import write_mesh_csv
 from yuremap.products.qgis_style import write_style
 from yuremap.products.reprojection import reproject
@@ -45,8 +46,7 @@ def _write_reprojected(version: Version, path: Path, crs: str) -> None:
 
 def _classes(version: Version, measure: str | None) -> tuple[vectors.Features, dict[str, str]]:
     with open_stored(in_degrees(version)) as stored:
-        default = "intensity" if "intensity" in stored.bands else stored.measures[0]
-        return vectors.class_features(stored, measure or default), stored.tags
+        return vectors.class_features(stored, measure or classed_first(stored.measures)[0]), stored.tags
 
 
 def _write_contours(version: Version, path: Path, measure: str | None = None) -> None:
@@ -103,15 +103,14 @@ def _write_grid(version: Version, path: Path) -> None:
             *shaking.warnings,
         ]
         made = datetime.fromtimestamp(version.row.finished_at, UTC)
-        issue = Issue(version.row.number, made, notices(stored.tags), list(dict.fromkeys(warnings)))
+        issue = Issue(version.row.number, made, notices(stored.tags), warning_fields(warnings)["warnings"])
         write_grid_xml(shaking, stored.lattice, issue, path)
 
 
 def _write_trend(version: Version, path: Path) -> None:
     with refit(version) as shaking:
-        document = distance_profile(shaking) | {
-            "warnings": changes_over(version, shaking, version.result["summary"]["bbox"])
-        }
+        changed = changes_over(version, shaking, version.result["summary"]["bbox"])
+        document = distance_profile(shaking) | warning_fields(changed)
     path.write_text(json.dumps(document, ensure_ascii=False), encoding="utf-8")
 
 

@@ -12,7 +12,7 @@ from yuremap.model.request import Options, parse
 from yuremap.products.colours import AVS30
 from yuremap.products.geotiff import write_geotiff
 from yuremap.products.reprojection import reproject
-from yuremap.products.stored_map import open_stored, write_band
+from yuremap.products.stored_map import open_stored, warning_tags, write_band
 from yuremap.products.web_tiles import read_header
 from yuremap.service.outputs.refit import changes_over, refit, with_measures
 from yuremap.service.outputs.version import Version, Writer
@@ -29,8 +29,8 @@ def layers_of(version: Version) -> list[str]:
 
 
 def product_path(version: Version, name: str, write: Writer) -> Path:
-    """A writer may call this only for what is already kept, since `keep` holds a lock."""
-    return version.path_of(version.find(name) or version.keep(name, write))
+    """A writer may call this only for what is already stored, since `find_or_make` holds a lock."""
+    return version.path_of(version.find(name) or version.find_or_make(name, write))
 
 
 def in_degrees(version: Version, *measures: str) -> Path:
@@ -98,5 +98,5 @@ def write_ground(version: Version, path: Path, sign: int = 1) -> None:
             return sign * shaking.network.soil.at_cells(lon, lat, x, y)[0]
 
         warnings = [*changes_over(version, shaking, lattice.bounds), *stored.warnings]
-        own = {"units": json.dumps(band), "warnings": json.dumps(warnings, ensure_ascii=False)}
+        own = {"units": json.dumps(band)} | warning_tags(warnings)
         write_band(path, lattice, band, stored.tags | own, block)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from yuremap import __version__, workflow
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import InputError, LimitError
 from yuremap.model.measures import MEASURES
@@ -55,38 +56,35 @@ def _own_terms(version: Version) -> str:
     return label
 
 
-def changes(version: Version, shaking: Shaking, lon: Floats, lat: Floats) -> list[str]:
+def changes(version: Version, shaking: Shaking, lon: Floats, lat: Floats) -> list[Message]:
     """A warning if the refit, at these places, is no longer what the version's map was made from."""
     summary, lattice = version.result["summary"], read_header(version.map_path).lattice
     grids, found = shaking.network.soil.grids, []
     then = {grid["identity"]: grid["name"] for grid in summary["grids"]}
     now = {info.identity for info in grids.infos}
-    found += [f"the site grid {name} was changed or removed" for key, name in then.items() if key not in now]
+    found += [say("site_grid_changed", name=name) for key, name in then.items() if key not in now]
     rows, columns, inside = cells_under(lattice, *in_cells(lattice, near(lattice, lon), lat))
     rows, columns = rows[inside], columns[inside]
     origins = {*shaking.network.ground.origin.tolist()}
     origins |= {*np.unique(grids.sample(lattice.longitudes(columns * 1.0), lattice.latitudes(rows * 1.0))[1])}
     found += [
-        f"the site grid {info.name} was added"
+        say("site_grid_added", name=info.name)
         for index, info in enumerate(grids.infos)
         if index in origins and info.identity not in then and info.name not in then.values()
     ]
     terms = summary.get("station_terms")
     if terms and (shaking.history is None or shaking.history.terms.identity != terms["identity"]):
-        found.append(f"the station terms {terms['name']} were changed or removed")
+        found.append(say("station_terms_changed", name=terms["name"]))
     probes = np.linspace(0, len(rows) - 1, min(_PROBES, len(rows))).astype(int)
     if not found and probes.size and _differs(version, shaking, rows[probes], columns[probes]):
         upgraded = version.result["software"] != f"yuremap {__version__}"
-        found.append("Yuremap was upgraded" if upgraded else "a grid or an equation was changed")
-    if not found:
-        return []
-    return [
-        f"CHANGED: since version {version.row.number} was made, {' and '.join(found)}. This was computed "
-        "afresh, and may disagree with that version's map. Recompute the event."
-    ]
+        found.append(say("software_upgraded") if upgraded else say("grid_or_equation_changed"))
+    return [say("changed_since_version", version=version.row.number, changes=found)] if found else []
 
 
-def changes_over(version: Version, shaking: Shaking, bounds: tuple[float, float, float, float]) -> list[str]:
+def changes_over(
+    version: Version, shaking: Shaking, bounds: tuple[float, float, float, float]
+) -> list[Message]:
     """The same for a box."""
     shares = (np.arange(64) + 0.5) / 64
     lon, lat = np.meshgrid(*(low + shares * (high - low) for low, high in (bounds[::2], bounds[1::2])))

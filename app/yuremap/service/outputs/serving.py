@@ -11,14 +11,16 @@ from fastapi import Request as HttpRequest
 from fastapi.responses import FileResponse, Response
 from starlette.background import BackgroundTask
 
+from yuremap.messages import as_message
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.views import link
 from yuremap.service.http.downloads import GEOTIFF, file_stem
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.version import MAP, Version, Writer
+from yuremap.shaking.report import Json
 
 # Past this many files, a version keeps no more close-ups or reprojections, of which there is no end.
-_MOST_KEPT = 64
+_MOST_STORED_PRODUCTS = 64
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,13 @@ class Product:
 
 def _write_request(version: Version, path: Path) -> None:
     request = {name: version.inputs["request"][name] for name in ("event", "stations", "options")}
+    request["stations"] = [_with_english_problems(station) for station in request["stations"]]
     path.write_text(json.dumps(request, ensure_ascii=False), encoding="utf-8")
+
+
+def _with_english_problems(station: Json) -> Json:
+    problems = {name: as_message(why).en for name, why in station.get("problems", {}).items()}
+    return station | {"problems": problems} if problems else station
 
 
 PRODUCTS = {
@@ -48,9 +56,9 @@ async def serve_product(
         if write is None:
             version.require_done()
             raise NotFoundError("The event was deleted.")
-        if name != shown and await to_thread.run_sync(version.count_products) >= _MOST_KEPT:
-            return await pool.run(lambda: _serve_unkept(version, shown, product.media_type, write))
-        stored = await pool.run(lambda: version.keep(name, write))
+        if name != shown and await to_thread.run_sync(version.count_products) >= _MOST_STORED_PRODUCTS:
+            return await pool.run(lambda: _serve_without_storing(version, shown, product.media_type, write))
+        stored = await pool.run(lambda: version.find_or_make(name, write))
     event_id, number, etag = version.event.id, version.row.number, f'"{stored.sha256[:32]}"'
     headers = version_headers(version) | {"ETag": etag}
     if name == shown:
@@ -63,7 +71,7 @@ async def serve_product(
     return FileResponse(path, 200, headers, product.media_type, filename=_filename(version, shown))
 
 
-def _serve_unkept(version: Version, shown: str, media_type: str, write: Writer) -> Response:
+def _serve_without_storing(version: Version, shown: str, media_type: str, write: Writer) -> Response:
     version.store.scratch.require_room()
     # The folder removes itself once nothing refers to it, however the response ends.
     scratch = TemporaryDirectory(dir=version.store.scratch.folder)

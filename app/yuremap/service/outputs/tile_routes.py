@@ -14,9 +14,9 @@ from fastapi.responses import JSONResponse, Response
 
 from yuremap import __version__
 from yuremap.model.text import quoted
-from yuremap.products.colours import AVS30, scale_of
+from yuremap.products.colours import AVS30, legend, scale_of
 from yuremap.products.web_tiles import MAX_ZOOM, greatest, read_header, render_tile
-from yuremap.products.wmts import TileSet, capabilities, legend, tilejson
+from yuremap.products.wmts import TileSet, capabilities, tilejson
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.paths import EventId, VersionName
 from yuremap.service.http.problems import documented
@@ -51,8 +51,8 @@ def tile_routes(store: Store, pool: ThreadPool) -> APIRouter:
             return version.map_path
         else:
             name, make = "degrees.tif", partial(in_degrees, version)
-        kept = version.find(name)
-        return version.path_of(kept) if kept else from_thread.run(pool.run, make)
+        stored = version.find(name)
+        return version.path_of(stored) if stored else from_thread.run(pool.run, make)
 
     @router.get("/tiles/{layer}/{z}/{x}/{y}.png", summary="An XYZ tile", **_gives("image/png"))
     async def get_tile(
@@ -71,16 +71,16 @@ def tile_routes(store: Store, pool: ThreadPool) -> APIRouter:
         opened = _open(store, id, version, layer)
         if max(x, y) >= 2**z:
             raise NotFoundError(f"At zoom {z}, x and y are below {2**z}.")
-        path, scale = source(opened, layer), scale_of(layer)
+        path, steps = source(opened, layer), scale_of(layer).steps
         if layer == AVS30:
-            scale = replace(
-                scale, edges=tuple(1e-6 - e for e in scale.edges[::-1]), colours=scale.colours[::-1]
+            steps = replace(
+                steps, edges=tuple(1e-6 - e for e in steps.edges[::-1]), colours=steps.colours[::-1]
             )
         tag = hashlib.sha256(f"{opened.event.folder} {opened.row.number} {__version__}".encode()).hexdigest()
         headers = version_headers(opened) | {"ETag": f'"{tag[:32]}"'}
         if headers["ETag"] in http.headers.get("if-none-match", ""):
             return Response(status_code=304, headers=headers)
-        return Response(render_tile(path, layer, scale, z, x, y), headers=headers, media_type="image/png")
+        return Response(render_tile(path, layer, steps, z, x, y), headers=headers, media_type="image/png")
 
     @router.get("/tiles/{layer}/tilejson.json", summary="A layer's TileJSON", **_gives("application/json"))
     def get_tilejson(id: EventId, version: VersionName, layer: _Layer, http: HttpRequest) -> Response:

@@ -85,7 +85,7 @@ class Version:
             "The product's file is missing or damaged. Restore it, or recompute the event."
         )
 
-    def keep(self, name: str, write: "Writer") -> StoredFile:
+    def find_or_make(self, name: str, write: "Writer") -> StoredFile:
         """The product of this name, written first if nobody has yet. The name must be a safe file name."""
         with _MAKING[hash((self.event.folder, self.row.number, name)) % len(_MAKING)]:
             if (stored := self.find(name)) is not None:

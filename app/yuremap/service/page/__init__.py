@@ -6,6 +6,8 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse, JSONResponse, Response
 
+from yuremap.model.measures import MEASURES
+from yuremap.products.colours import describe_measure
 from yuremap.products.towns import TOWNS
 
 _STATIC = Path(__file__).parent / "static"
@@ -28,6 +30,13 @@ def page_routes() -> APIRouter:
     @router.get("/static/towns.json")
     async def get_towns() -> Response:
         return JSONResponse(TOWNS)
+
+    @router.get("/static/measures.json")
+    async def get_measures() -> Response:
+        """As in /v1/models, which may need a key and fails on a damaged set of station terms."""
+        return JSONResponse(
+            {name: describe_measure(each) for name, each in MEASURES.items()}, headers=_HEADERS
+        )
 
     @router.get("/static/{name}")
     async def get_file(name: str) -> Response:

@@ -9,6 +9,7 @@ from yuremap.gmpe.learned import learned_equation
 from yuremap.ground.amplification import PGV_AMPLIFICATIONS
 from yuremap.model.measures import MEASURES
 from yuremap.model.request import Method, Options
+from yuremap.products.colours import describe_measure
 from yuremap.settings import Settings
 from yuremap.term_sets import TermSets
 
@@ -50,7 +51,7 @@ def model_routes(settings: Settings) -> APIRouter:
                 for terms in newest
             ],
             "measures": [
-                {"name": measure.name, "unit": measure.unit, "default": measure.name in defaults.measures}
+                describe_measure(measure) | {"default": measure.name in defaults.measures}
                 for measure in MEASURES.values()
             ],
         }

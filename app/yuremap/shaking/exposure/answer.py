@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import shapely
 
+from yuremap.messages import Message, first_few, say, stored_warnings
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.assets import Assets
 from yuremap.model.errors import LimitError, Problem
 from yuremap.model.lattice import CELLS_PER_DEGREE
-from yuremap.model.text import counted, listing
-from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
+from yuremap.shaking.exposure.classes import CLASSES, RANKED_BY, STEP_NAMES
 from yuremap.shaking.exposure.finished_map import FinishedMap
 from yuremap.shaking.exposure.people import Census
 from yuremap.shaking.exposure.points import estimate_points
@@ -42,7 +42,7 @@ class Answer:
         self.assets, self.count = assets, len(assets.rows)
         self.kinds: list[str | None] = ["point" if known else None for known in np.isfinite(assets.lon)]
         self.lon, self.lat = assets.lon.copy(), assets.lat.copy()
-        self.numbers: dict[str, Floats] = {"intensity": np.full(self.count, np.nan)}
+        self.numbers: dict[str, Floats] = {RANKED_BY.name: np.full(self.count, np.nan)}
         self.groups: dict[str, Group] = {}
         self.avs30_sources: list[str | None] = [None] * self.count
         self.notes = dict(assets.problems)
@@ -54,9 +54,10 @@ class Answer:
         x, y = frame.project(assets.lon[given], assets.lat[given])
         km = np.hypot(x, y)
         for index, distance in zip(given[km > REACH_KM].tolist(), km[km > REACH_KM], strict=True):
-            swapped = looks_swapped(frame, assets.lon[index], assets.lat[index])
-            advice = "latitude and longitude look swapped" if swapped else f"the limit is {REACH_KM:,.0f} km"
-            self.notes[index] = f"it is {distance:,.0f} km from the epicentre, and {advice}"
+            if looks_swapped(frame, assets.lon[index], assets.lat[index]):
+                self.notes[index] = say("place_looks_swapped", km=distance)
+            else:
+                self.notes[index] = say("place_too_far", km=distance, limit_km=REACH_KM)
         at, x, y = given[km <= REACH_KM], x[km <= REACH_KM], y[km <= REACH_KM]
         if not at.size:
             return
@@ -75,14 +76,14 @@ class Answer:
             if note := ground_note(origin, moved_km):
                 self.notes[index] = note
         beyond = shaking.distance_warnings(found.distance_km, "site")
-        self.warnings += summary(shaking, origins, "site", beyond)["warnings"]
+        self.warnings += stored_warnings(summary(shaking, origins, "site", beyond))
 
-    def add_shapes(self, cells: FinishedMap, census: Census | None) -> None:
-        _check_work(cells, list(self.assets.shapes.values()))
-        survey, cut_off = Overlay(cells, None if census is None else census.in_cells), 0
+    def add_shapes(self, mapped: FinishedMap, census: Census | None) -> None:
+        _check_work(mapped, list(self.assets.shapes.values()))
+        overlay, cut_off = Overlay(mapped, None if census is None else census.in_cells), 0
         for index, shape in self.assets.shapes.items():
             is_area = shapely.get_dimensions(shape) == 2
-            tally, unit = (survey.area(shape), "area_km2") if is_area else (survey.line(shape), "length_km")
+            tally, unit = (overlay.area(shape), "area_km2") if is_area else (overlay.line(shape), "length_km")
             self.kinds[index] = "area" if is_area else "line"
             self._group(unit, (*_SPREAD, "total"))[index] = (
                 *_spread(tally.amounts),
@@ -94,28 +95,28 @@ class Answer:
             for name, value in tally.greatest.items():
                 self._column(name)[index] = value
             if tally.worst is not None:
-                self.lat[index] = cells.lattice.latitudes(np.array(tally.worst[0]))
-                self.lon[index] = (cells.lattice.longitudes(np.array(tally.worst[1])) + 180) % 360 - 180
+                self.lat[index] = mapped.lattice.latitudes(np.array(tally.worst[0]))
+                self.lon[index] = (mapped.lattice.longitudes(np.array(tally.worst[1])) + 180) % 360 - 180
             if note := _shape_note(tally):
                 self.notes[index] = note
             cut_off += tally.outside > 0 and tally.worst is not None
         if cut_off:
-            self.warnings.append(f"The map covers only part of {counted(cut_off, 'place')}; see each note.")
+            self.warnings.append(say("places_partly_mapped", count=cut_off))
 
     def ranking(self) -> Integers:
         """The places by falling intensity. Those with no answer come last."""
-        return np.argsort(-self.numbers["intensity"], kind="stable")
+        return np.argsort(-self.numbers[RANKED_BY.name], kind="stable")
 
     def classes(self) -> list[str | None]:
         names = (None, *STEP_NAMES[1:])
-        return [names[step] for step in steps_of(self.numbers["intensity"]).tolist()]
+        return [names[step] for step in CLASSES.of(self.numbers[RANKED_BY.name]).tolist()]
 
-    def unanswered(self) -> list[str]:
+    def unanswered(self) -> list[Message]:
         """A warning, since a place at the foot of the list looks like one that was spared."""
-        if not (missing := np.flatnonzero(np.isnan(self.numbers["intensity"])).tolist()):
+        if not (missing := np.flatnonzero(np.isnan(self.numbers[RANKED_BY.name])).tolist()):
             return []
-        rows = listing([str(self.assets.rows[index]) for index in missing])
-        return [f"No answer for {counted(len(missing), 'place')}, listed last with the reason: row {rows}."]
+        rows = first_few([self.assets.rows[index] for index in missing])
+        return [say("places_unanswered", count=len(missing), rows=rows)]
 
     def _column(self, name: str) -> Floats:
         if name not in self.numbers:
@@ -137,15 +138,17 @@ def _spread(by_step: Floats) -> tuple[float, ...]:
     return (*by_step[1:].tolist(), float(by_step[0]))
 
 
-def _shape_note(tally: Tally) -> str | None:
+def _shape_note(tally: Tally) -> Message | None:
     if tally.worst is None:
-        return "the map has only water there" if tally.amounts.any() else "it is outside the map"
-    return f"{100 * tally.outside / tally.total:.3g} % of it is outside the map" if tally.outside else None
+        return say("place_in_water") if tally.amounts.any() else say("place_outside_map")
+    return (
+        say("place_partly_outside_map", percent=100 * tally.outside / tally.total) if tally.outside else None
+    )
 
 
-def _check_work(cells: FinishedMap, shapes: list[Any]) -> None:
-    west, south, east, north = cells.lattice.bounds
-    per_lon, per_lat = CELLS_PER_DEGREE[cells.lattice.resolution_m]
+def _check_work(mapped: FinishedMap, shapes: list[Any]) -> None:
+    west, south, east, north = mapped.lattice.bounds
+    per_lon, per_lat = CELLS_PER_DEGREE[mapped.lattice.resolution_m]
     boxes = shapely.bounds(shapes)[shapely.get_dimensions(shapes) == 2]
     sides = np.minimum(boxes[:, 2:] - boxes[:, :2], (east - west, north - south))
     if sides.prod(axis=1).sum() * per_lon * per_lat > _MOST_AREA_CELLS:

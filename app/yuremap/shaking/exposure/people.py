@@ -9,7 +9,7 @@ import numpy as np
 from yuremap.model.arrays import Floats
 from yuremap.model.assets import People
 from yuremap.model.lattice import CELLS_PER_DEGREE
-from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
+from yuremap.shaking.exposure.classes import CLASSES, RANKED_BY, STEP_NAMES
 from yuremap.shaking.exposure.finished_map import FinishedMap, cells_under, in_cells, near
 
 _POINTS_AT_ONCE = 1_000_000
@@ -23,9 +23,9 @@ class Census:
     total: float
 
 
-def take_census(cells: FinishedMap, batches: Iterable[People]) -> Census:
+def take_census(mapped: FinishedMap, batches: Iterable[People]) -> Census:
     """Each population cell's people are spread evenly over the land in it."""
-    lattice, total, by_step = cells.lattice, 0.0, np.zeros(len(STEP_NAMES))
+    lattice, total, by_step = mapped.lattice, 0.0, np.zeros(len(STEP_NAMES))
     per_lon, per_lat = CELLS_PER_DEGREE[lattice.resolution_m]
     settled = np.zeros((lattice.height, lattice.width), dtype=np.float32)
     for people in batches:
@@ -44,7 +44,7 @@ def take_census(cells: FinishedMap, batches: Iterable[People]) -> Census:
                 lattice, x[part, None] + wide[part, None] * across, y[part, None] + high[part, None] * down
             )
             rows, columns, steps = rows[inside], columns[inside], np.zeros(inside.shape, dtype=np.uint8)
-            steps[inside] = steps_of(cells.at("intensity", rows, columns))
+            steps[inside] = CLASSES.of(mapped.at(RANKED_BY.name, rows, columns))
             homes = (steps > 0) | ~inside
             homes[~homes.any(axis=1)] = True
             shares = (homes * (people.count[part] / homes.sum(axis=1))[:, None])[inside]

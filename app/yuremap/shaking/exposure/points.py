@@ -10,7 +10,7 @@ from yuremap.ground.soil import PointSoil
 from yuremap.model.arrays import Floats
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
-from yuremap.shaking.exposure.classes import CLASS_EDGES
+from yuremap.shaking.exposure.classes import CLASSES, RANKED_BY
 from yuremap.shaking.fitted import Shaking
 
 # The range holds the true value with this probability.
@@ -37,7 +37,7 @@ def estimate_points(
     bands, reach = _in_halves(shaking, places), float(ndtri(0.5 + RANGE_PROBABILITY / 2))
     values: dict[str, Floats] = {}
     for name in shaking.request.options.measures:
-        measure, sigma = MEASURES[name], bands[f"{name}_sigma"]
+        measure, sigma = MEASURES[name], bands[MEASURES[name].sigma_name]
         level = measure.to_level(bands[name])
         values |= {
             name: bands[name],
@@ -45,8 +45,9 @@ def estimate_points(
             f"{name}_high": measure.from_level(level + reach * sigma),
             f"{name}_sigma": sigma,
         }
-    spread = np.maximum(bands["intensity_sigma"], 1e-9)[:, None]
-    chances = ndtr((bands["intensity"][:, None] - CLASS_EDGES) / spread)
+    spread = np.maximum(bands[RANKED_BY.sigma_name], 1e-9)[:, None]
+    edges = RANKED_BY.to_level(np.array(CLASSES.edges))
+    chances = ndtr((RANKED_BY.to_level(bands[RANKED_BY.name])[:, None] - edges) / spread)
     return PointEstimates(values, chances, places.distance, ground)
 
 

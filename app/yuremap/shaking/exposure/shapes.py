@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from yuremap.model.arrays import Floats, Integers
-from yuremap.shaking.exposure.classes import STEP_NAMES, steps_of
+from yuremap.shaking.exposure.classes import CLASSES, RANKED_BY, STEP_NAMES
 from yuremap.shaking.exposure.finished_map import (
     WGS84,
     FinishedMap,
@@ -44,11 +44,11 @@ class Tally:
 
     def add(self, values: dict[str, Floats], rows: Integers, columns: Integers, amounts: Floats) -> Integers:
         """Count these cells in, and return their steps."""
-        steps = steps_of(values["intensity"])
+        steps = CLASSES.of(values[RANKED_BY.name])
         self.amounts += np.bincount(steps, amounts, len(STEP_NAMES))
         if steps.any():
-            at = int(np.nanargmax(values["intensity"]))
-            if values["intensity"][at] > self.greatest.get("intensity", -np.inf):
+            at = int(np.nanargmax(values[RANKED_BY.name]))
+            if values[RANKED_BY.name][at] > self.greatest.get(RANKED_BY.name, -np.inf):
                 self.worst = int(rows[at]), int(columns[at])
             for name, found in values.items():
                 self.greatest[name] = max(self.greatest.get(name, -np.inf), float(np.nanmax(found)))
@@ -58,9 +58,9 @@ class Tally:
 class Overlay:
     """Lays lines and areas on one map. `people` is the count in each of its cells."""
 
-    def __init__(self, cells: FinishedMap, people: Floats | None) -> None:
-        self._cells, self._lattice, self._people = cells, cells.lattice, people
-        self._areas = cell_areas(cells.lattice)
+    def __init__(self, mapped: FinishedMap, people: Floats | None) -> None:
+        self._map, self._lattice, self._people = mapped, mapped.lattice, people
+        self._areas = cell_areas(mapped.lattice)
 
     def line(self, geometry: Any) -> Tally:
         parts = shapely.get_parts(shapely.segmentize(self._placed(geometry), _STRAIGHT_DEGREES))
@@ -72,7 +72,7 @@ class Overlay:
         pieces = cut(first[close], last[close])
         rows, columns, inside = cells_under(self._lattice, pieces.x, pieces.y)
         rows, columns = rows[inside], columns[inside]
-        values = {name: self._cells.at(name, rows, columns) for name in self._cells.measures}
+        values = {name: self._map.at(name, rows, columns) for name in self._map.measures}
         tally.add(values, rows, columns, (km[close][pieces.segment] * pieces.share)[inside])
         return tally
 
@@ -85,7 +85,7 @@ class Overlay:
         for rows, columns, cover in self._coverage(inside):
             down, across = np.nonzero(cover > _TOUCH * min(cover.max(), 1))
             share, cells = cover[down, across], (down + rows.start, across + columns.start)
-            values = {n: self._cells.window(n, rows, columns)[down, across] for n in self._cells.measures}
+            values = {n: self._map.window(n, rows, columns)[down, across] for n in self._map.measures}
             steps = tally.add(values, *cells, share * self._areas[cells[0]])
             if self._people is not None:
                 tally.people += np.bincount(steps, share * self._people[cells], len(STEP_NAMES))

@@ -2,7 +2,8 @@
 
 import { el, fill, svg } from "./dom.js";
 import { goTo } from "./map.js";
-import { measureName, t, unitOf } from "./text.js";
+import { RANKED_BY, factsOf, unitOf, valueName } from "./measures.js";
+import { t } from "./text.js";
 import { observedText, observedValue, stationName, stepOf } from "./values.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 215, 42, 10, 18, 34];
@@ -10,7 +11,7 @@ const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 215, 42, 10, 18, 34];
 /** The measure on the map if any station has it, or else the one that most have. */
 export function recordedMeasure(stations, wanted) {
   const count = (name) => stations.filter((station) => observedValue(station, name) !== undefined).length;
-  const others = new Set(["intensity", ...stations.flatMap((station) => Object.keys(station.observed))]);
+  const others = new Set([RANKED_BY, ...stations.flatMap((station) => Object.keys(station.observed))]);
   const most = [...others].sort((a, b) => count(b) - count(a))[0];
   return count(wanted) * 2 >= count(most) ? wanted : most;
 }
@@ -33,9 +34,9 @@ export function drawChart(view, wanted) {
   const { distance_km: distances, trend, avs30, rejected_distance_km: rejected } = view.trend;
   const recorded = recordedMeasure(view.version.stations, wanted);
   const name = recorded in trend ? recorded : wanted;
-  const isLog = name !== "intensity";
+  const isLog = factsOf(name).logarithmic;
   // A value such as 9999 would flatten the rest. Its station is in the list of the rejected.
-  const [floor, ceiling] = isLog ? [1e-4, 1e5] : [-3, 10];
+  const [floor, ceiling] = isLog ? [1e-4, 1e5] : [-3, factsOf(name).ceiling + 2];
   const points = view.version.stations
     .map((station, index) => ({ station, km: station.distance_km ?? rejected[index], value: observedValue(station, name) }))
     .filter(({ km, value }) => km !== undefined && value > floor && value < ceiling)
@@ -63,7 +64,7 @@ export function drawChart(view, wanted) {
         svg("path", { class: "grid", d: `M${LEFT} ${y.at(tick)}H${WIDTH - RIGHT}` }),
         svg("text", { x: LEFT - 5, y: y.at(tick) + 4, "text-anchor": "end" }, `${tick}`),
       ]),
-      svg("text", { x: LEFT, y: 11 }, isLog ? `${measureName(name)} (${unitOf(name)})` : t("instrumental")),
+      svg("text", { x: LEFT, y: 11 }, valueName(name) + (unitOf(name) && ` (${unitOf(name)})`)),
       svg("text", { x: (WIDTH + LEFT) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, t("distance")),
       points.map(mark),
       svg("polyline", { points: distances.map((km, index) => `${x.at(km)},${y.at(trend[name][index])}`).join(" ") })),

@@ -4,9 +4,10 @@ import { Refusal, eventPath, follow, get, linesOf, versionPath } from "./api.js"
 import { drawChart } from "./chart.js";
 import { byId, el, fill } from "./dom.js";
 import { drawMap, onTrouble, reloadTiles } from "./map.js";
+import { measureName } from "./measures.js";
 import * as panels from "./panels.js";
 import { drawPlaces } from "./places.js";
-import { measureName, moment, switchLanguage, t, translatePage } from "./text.js";
+import { moment, switchLanguage, t, translatePage } from "./text.js";
 import { setUpUpload } from "./upload.js";
 import { eventName, marksOf, measuresOf } from "./values.js";
 
@@ -17,7 +18,7 @@ const POLL_MS = 10_000;
 const state = {
   events: null, total: 0, limit: PAGE,
   event: null, view: null, missing: null, arrival: null,
-  measure: "intensity", mode: "value",
+  measure: null, mode: "value",
   online: true, heard: null,
 };
 const troubles = new Set();

@@ -2,8 +2,9 @@
 
 import { get, keyed, linesOf, versionPath } from "./api.js";
 import { byId, el, fill } from "./dom.js";
+import { className, classesOf, factsOf, measureName } from "./measures.js";
 import { estimateCard, stationCard } from "./popup.js";
-import { className, language, measureName, t } from "./text.js";
+import { language, t } from "./text.js";
 import { marksOf, observedValue, paint, stepOf } from "./values.js";
 
 const GSI_TILES = "https://cyberjapandata.gsi.go.jp/xyz/pale/{z}/{x}/{y}.png";
@@ -136,13 +137,15 @@ async function drawTowns() {
 
 function drawLegend(view, name) {
   const layer = view.map.layers[name];
-  const isClass = name === "intensity";
-  const title = isClass ? t("intensityLegend") : measureName(name) + (name === "intensity_sigma" ? "" : ` (${layer.unit})`);
+  const isClass = Boolean(classesOf(name));
+  // The unit of a scale is only its name again.
+  const unit = layer.unit === factsOf(name.replace("_sigma", ""))?.label ? "" : ` (${layer.unit})`;
+  const title = isClass ? t("estimated", measureName(name)) : measureName(name) + unit;
   const key = (kind, mark, word) => el("span", {}, el("i", { class: `key ${kind}` }, mark), t(word));
   fill("legend",
     el("b", {}, title),
     el("ol", { class: isClass ? "classes" : "" }, layer.steps.map(({ label, colour }) =>
-      el("li", { style: paint(colour) }, isClass ? className(label) : label.replace("–", "–\u200b")))),
+      el("li", { style: paint(colour) }, isClass ? className(name, label) : label.replace("–", "–\u200b")))),
     el("p", { class: "quiet" },
       key("", "★", "epicentre"),
       view.fault?.features.length > 0 && key("fault", "", "fault"),

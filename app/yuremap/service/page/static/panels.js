@@ -4,9 +4,10 @@ import { keyed, linesOf, request, versionPath } from "./api.js";
 import { recordedMeasure } from "./chart.js";
 import { byId, el, fill, save, table } from "./dom.js";
 import { goTo, isPlaced, visibleBox } from "./map.js";
-import { figure, measureName, moment, t, unitOf } from "./text.js";
+import { classesOf, figure, measureName, unitOf } from "./measures.js";
+import { moment, t } from "./text.js";
 import * as values from "./values.js";
-import { worded } from "./warnings.js";
+import { inOrder, isRoutine, line, lines, messages, reasonLines, warningsIn, worded } from "./warnings.js";
 
 const LISTED = 5;
 const MOST_LISTED = 500;
@@ -28,18 +29,23 @@ export function drawEvents(events, chosen, layersOf) {
   }));
 }
 
-export const warningsOf = (view) => [...view.remarks, ...(view.trend?.warnings ?? []), ...view.version.warnings];
+const warningsOf = (view) => inOrder([...messages(null, view.remarks), ...warningsIn(view.trend), ...warningsIn(view.version)]);
+
+// Each of these has a banner of its own.
+const BANNERED = ["drill", "synthetic_event", "event_cancelled", "no_observations"];
 
 export function drawHeadline(view) {
   const { version, map } = view;
   const [first] = map ? values.measuresOf(map.layers) : [];
   const highest = map?.layers[first].max ?? null;
-  const count = warningsOf(view).length;
+  const pressing = warningsOf(view).filter((message) => !isRoutine(message));
+  const unsaid = pressing.filter(({ code }) => !BANNERED.includes(code));
+  const caution = unsaid.find(({ level }) => level === "caution");
   document.title = [...values.marksOf(version).map((mark) => `[${t(mark)}]`), values.eventName(version), "– Yuremap"].join(" ");
   fill("headline",
     highest !== null && el("div", { class: "highest" },
       el("small", {}, t("highest")),
-      first === "intensity" ? values.highestBadge(map.layers) : el("b", {}, `${figure(first, highest)} ${unitOf(first)}`)),
+      classesOf(first) ? values.highestBadge(map.layers) : el("b", {}, `${figure(first, highest)} ${unitOf(first)}`)),
     el("div", { class: "facts" },
       el("h1", {}, values.eventName(version)),
       el("p", {}, [moment(version.event.time), values.magnitude(version.event), t("depth", version.event.depth_km)]
@@ -48,17 +54,18 @@ export function drawHeadline(view) {
         el("span", {}, t("version", version.version)),
         map && el("span", {}, t("stationCounts", version.stations_used, version.stations_rejected)),
         el("span", {}, t("estimate")))),
-    count > 0 && el("button", { class: "caution", onclick: () => byId("warnings").scrollIntoView() },
-      el("b", {}, t("warningCount", count)),
-      el("span", {}, worded(warningsOf(view).find((text) => !/^(DRILL|SYNTHETIC):/.test(text)) ?? ""))));
+    unsaid.filter(({ level }) => level === "critical").map(line),
+    caution && el("button", { class: "caution", onclick: () => byId("warnings").scrollIntoView() },
+      el("b", {}, t("warningCount", pressing.length)),
+      el("span", {}, worded(caution))));
 }
 
 export function drawWarnings(view) {
   const list = view ? warningsOf(view) : [];
-  byId("warnings").classList.toggle("caution", list.length > 0);
+  byId("warnings").classList.toggle("caution", !list.every(isRoutine));
   fill("warnings", view && [
     el("h2", {}, t("warnings")),
-    list.length ? el("ul", {}, list.map((text) => el("li", {}, worded(text)))) : el("p", { class: "quiet" }, t("noWarnings")),
+    list.length ? lines(list) : el("p", { class: "quiet" }, t("noWarnings")),
   ]);
 }
 
@@ -93,7 +100,7 @@ export function drawStations(view, wanted) {
     part(`${t("rejected")} (${refused.length})`, refused, (station) => [[
       link(station),
       station.status === "used" && el("span", { class: "tag" }, t("partly")),
-      el("p", { class: "errors" }, worded(station.reason)),
+      reasonLines(station),
     ]]),
     part(`${t("silent")} (${silent.length})`, silent, (station) => [
       link(station),

@@ -2,12 +2,13 @@
 
 import { linesOf, request, versionPath } from "./api.js";
 import { byId, el, fill, table } from "./dom.js";
+import { RANKED_BY, classOf, classesOf, figure, measureName } from "./measures.js";
 import { fetchFile, placeLink, shortTable } from "./panels.js";
-import { figure, t } from "./text.js";
+import { t } from "./text.js";
 import { classBadge } from "./values.js";
-import { worded } from "./warnings.js";
+import { lines, notesOf, warningsIn } from "./warnings.js";
 
-const CLASSES = ["7", "6+", "6-", "5+", "5-", "4", "3", "2", "1", "0"];
+const CLASSES = classesOf(RANKED_BY).map(({ label }) => label).reverse();
 let shown = null;
 let answer = null;
 let asked = 0;
@@ -32,24 +33,24 @@ async function ask() {
   }
 }
 
-function draw({ places, population, warnings }) {
-  const badge = (name) => classBadge(shown.map.layers, name);
+function draw(found) {
+  const { places, population } = found;
   const errors = el("p", { class: "errors" });
   const row = (place) => [
-    badge(place.intensity_class),
+    classBadge(classOf(place)),
     [
       placeLink(place, place.name ?? place.id ?? t("row", place.row)),
-      place.note && el("p", { class: "errors" }, worded(place.note)),
+      lines(notesOf(place)),
     ],
-    place.intensity === null ? "" : figure("intensity", place.intensity),
+    place[RANKED_BY] === null ? "" : figure(RANKED_BY, place[RANKED_BY]),
   ];
   const counted = [...CLASSES, "no_data", "outside", "total"].filter((name) => population?.[name]);
   const url = `${versionPath(shown.version)}/exposure?format=csv`;
   fill("places-result",
-    warnings.filter((text) => !shown.version.warnings.includes(text)).map((text) => el("p", { class: "errors" }, worded(text))),
+    lines(warningsIn(found).filter(({ en }) => !shown.version.warnings.includes(en))),
     shortTable(places.slice(0, 500).map(row), places.length),
-    population && table([t("intensity"), t("people")],
-      counted.map((name) => [CLASSES.includes(name) ? badge(name) : t(name), population[name].toLocaleString("en")])),
+    population && table([measureName(RANKED_BY), t("people")],
+      counted.map((name) => [CLASSES.includes(name) ? classBadge(name) : t(name), population[name].toLocaleString("en")])),
     el("button", { onclick: ({ currentTarget }) => fetchFile(currentTarget, errors, url, posting()) }, t("saveCsv")),
     errors);
 }

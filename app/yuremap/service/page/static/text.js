@@ -45,12 +45,9 @@ const WORDS = {
   warnings: ["注意事項", "Warnings"],
   warningCount: ["注意 {0} 件", "Warnings: {0}"],
   noWarnings: ["ありません", "None"],
-  intensity: ["震度", "Intensity"],
-  intensityLegend: ["推定震度", "JMA intensity"],
-  instrumental: ["計測震度", "JMA intensity"],
-  pgv: ["最大速度", "PGV"],
-  pga: ["最大加速度", "PGA"],
-  si: ["SI値", "SI"],
+  routine: ["補足 {0} 件", "Routine notes: {0}"],
+  estimated: ["推定{0}", "{0}"],
+  instrumental: ["計測{0}", "{0}"],
   sigma: ["不確かさ", "Sigma"],
   sigmaOf: ["{0}の標準偏差", "Sigma of {0}"],
   avs30: ["地盤 AVS30", "AVS30"],
@@ -70,7 +67,7 @@ const WORDS = {
   loading: ["計算中…", "Working…"],
   here: ["この地点の推定", "Estimate here"],
   range: ["{0}% の範囲", "{0}% range"],
-  chance: ["震度{0}以上の確率", "Chance of {0} or more"],
+  chance: ["{1}{0}以上の確率", "Chance of {0} or more"],
   toFault: ["断層まで {0} km", "{0} km to the fault"],
   assumedGround: ["（仮定値）", " (assumed)"],
   noValue: ["推定値はありません", "No estimate"],
@@ -131,21 +128,6 @@ export function translatePage() {
   document.documentElement.lang = language;
   for (const node of document.querySelectorAll("[data-text]")) node.textContent = t(node.dataset.text);
 }
-
-export const className = (name) => (language === "ja" ? name.replace("-", "弱").replace("+", "強") : name);
-
-export function measureName(name) {
-  if (name.endsWith("_sigma")) return t("sigmaOf", measureName(name.replace("_sigma", "")));
-  return name in WORDS ? t(name) : `SA(${name.slice(2)} s)`;
-}
-
-export const unitOf = (name) => ({ intensity: "", pgv: "cm/s", si: "cm/s" })[name] ?? "gal";
-
-/** JMA rounds an intensity to two decimals and drops the second, so the figure never contradicts its class. */
-export const figure = (name, value) =>
-  name === "intensity"
-    ? (Math.floor(Math.floor(value * 100 + 0.5 + 1e-9) / 10) / 10).toFixed(1)
-    : value.toLocaleString("en", { maximumSignificantDigits: 3 });
 
 export function moment(time, parts = { year: "numeric", month: "short", day: "numeric" }) {
   if (!time) return t("noTime");

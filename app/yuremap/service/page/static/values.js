@@ -1,39 +1,39 @@
 // Values with their colours, as the list, the map and the panels all show them.
 
 import { el } from "./dom.js";
-import { className, figure, t, unitOf } from "./text.js";
-
-const CLASS_MIDDLES = { 0: 0, 1: 1, 2: 2, 3: 3, 4: 4, "5-": 4.75, "5+": 5.25, "6-": 5.75, "6+": 6.25, 7: 6.75 };
+import { RANKED_BY, classNamed, className, classOf, classesOf, figure, unitOf } from "./measures.js";
+import { t } from "./text.js";
 
 export const stepOf = (layer, value) => layer.steps.find((step) => step.to === null || value < step.to);
 
 export const measuresOf = (layers) =>
   Object.keys(layers)
     .filter((name) => name !== "avs30" && !name.endsWith("_sigma"))
-    .sort((a, b) => (b === "intensity") - (a === "intensity"));
+    .sort((a, b) => Boolean(classesOf(b)) - Boolean(classesOf(a)));
 
 export function paint(colour) {
   const [red, green, blue] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
   return { background: colour, color: 0.3 * red + 0.59 * green + 0.11 * blue > 120 ? "#111" : "#fff" };
 }
 
-export function classBadge(layers, name) {
-  const step = layers?.intensity?.steps.find(({ label }) => label === name);
-  return el("span", { class: "badge", style: step ? paint(step.colour) : {} }, name ? className(name) : "–");
+export function classBadge(label, name = RANKED_BY) {
+  return el("span", { class: "badge", style: label ? paint(classNamed(name, label).colour) : {} }, label ? className(name, label) : "–");
 }
 
 export function highestBadge(layers) {
-  const known = layers?.intensity && layers.intensity.max !== null;
-  return classBadge(layers, known ? stepOf(layers.intensity, layers.intensity.max).label : null);
+  const name = measuresOf(layers ?? {}).find(classesOf);
+  return classBadge(name && layers[name].max !== null ? stepOf(layers[name], layers[name].max).label : null, name);
 }
 
 /** A station that reports only a class is drawn at the middle of it. */
-export const observedValue = (station, name) =>
-  station.observed[name] ?? (name === "intensity" ? CLASS_MIDDLES[station.intensity_class] : undefined);
+export function observedValue(station, name) {
+  const span = name === RANKED_BY ? classNamed(name, classOf(station))?.span : undefined;
+  return station.observed[name] ?? (span && (span[0] + span[1]) / 2);
+}
 
 export function observedText(station, name) {
   if (name in station.observed) return `${figure(name, station.observed[name])} ${unitOf(name)}`;
-  return className(station.intensity_class);
+  return className(RANKED_BY, classOf(station));
 }
 
 export const stationName = (station) => [station.name, station.id].filter(Boolean).join(" · ");

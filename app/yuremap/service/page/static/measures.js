@@ -1,0 +1,33 @@
+// How each measure is named and written. The facts are the service's.
+
+import { language, t } from "./text.js";
+
+const MEASURES = await (await fetch("static/measures.json")).json();
+
+/** The measure whose class stations report, and by which places are ranked. */
+export const RANKED_BY = "intensity";
+export const classOf = (place) => place[`${RANKED_BY}_class`];
+
+export const factsOf = (name) => MEASURES[name];
+export const classesOf = (name) => MEASURES[name]?.classes;
+export const classNamed = (name, label) => classesOf(name).find((step) => step.label === label);
+export const unitOf = (name) => MEASURES[name].shown_unit;
+
+const labelOf = (named) => (language === "ja" ? named.label_ja : named.label);
+export const className = (name, label) => labelOf(classNamed(name, label));
+
+export function measureName(name) {
+  if (name.endsWith("_sigma")) return t("sigmaOf", measureName(name.replace("_sigma", "")));
+  return name in MEASURES ? labelOf(MEASURES[name]) : t(name);
+}
+
+/** The name of the number, as against its class. */
+export const valueName = (name) => (classesOf(name) ? t("instrumental", measureName(name)) : measureName(name));
+
+export function figure(name, value) {
+  const classes = classesOf(name);
+  if (!classes || MEASURES[name].logarithmic) return value.toLocaleString("en", { maximumSignificantDigits: 3 });
+  // Cut down as the scale's own edges are, so that the figure never contradicts its class.
+  const rounding = classes[1].span[0] - classes[1].from;
+  return (Math.floor((value + rounding) * 10 + 1e-10) / 10).toFixed(1);
+}
