@@ -108,8 +108,8 @@ def test_a_survey_reaches_a_50_m_map(tmp_path):
     recorded, same, soil, lost, bad = read_request([table], {}, load_settings()).stations
     assert same.measurements == pytest.approx(recorded.measurements, rel=1e-6)
     assert (recorded.sigma, soil.sigma, soil.estimated_from) == (None, 0.2, "SYN001")
-    assert "none.mseed" in lost.problems["station"]
-    assert "lat" in bad.problems["station"]
+    assert "none.mseed" in lost.problems["station"].en
+    assert "lat" in bad.problems["station"].en
     waveform = np.loadtxt(tmp_path / "waves" / "002-soil.csv", delimiter=",", skiprows=1)
     assert np.abs(waveform[:, 1:3]).max() == pytest.approx(soil.pga, rel=1e-5)
     box = ["--resolution", 50, "--bbox", "138.11,36.09,138.14,36.11", "--report", tmp_path / "report.json"]

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from yuremap.cli import options as flags
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 
 
@@ -55,9 +56,9 @@ def hv_command(
         if not low <= value <= high:
             raise InputError(Problem(flag, f"must be between {low:g} and {high:g}", f"{value:g}"))
     settings = HvSettings(window, smoothing.value, bandwidth, horizontal.value, (min_period, max_period))
-    notes: list[str] = []
+    notes: list[Message] = []
     curve = hv_curve(read_waveform(recording, Reading(), load_settings(), notes), settings)
-    flags.warn([*notes, *(f"{curve.id}: {note}." for note in curve.notes)])
+    flags.warn([*notes, *(say("record_note", station=curve.id, note=note) for note in curve.notes)])
     if output is not None:
         write_hv_csv(curve, output)
     if png is not None:

@@ -8,6 +8,7 @@ import typer
 
 from yuremap.cli import options as flags
 from yuremap.cli.maps import progress_bar as progress_bar
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -31,15 +32,19 @@ def measure_command(
     from yuremap.waveforms.measure import measure_records
 
     flags.check_outputs(records, output)
-    rock, reading, notes = _rock(from_vs, to_vs), split_options({"record_unit": record_unit})[0], list[str]()
+    rock, reading, notes = (
+        _rock(from_vs, to_vs),
+        split_options({"record_unit": record_unit})[0],
+        list[Message](),
+    )
     with progress_bar("Reading") as progress:
         found = read_waveforms(records, reading, load_settings(), notes, progress)
     with progress_bar("Measuring") as progress:
         rows = measure_records(found, progress, rock)
     if len(events := {row.event for row in rows if row.event}) > 1:
-        notes.append(f"The headers give {len(events)} different events. A map takes one earthquake's rows.")
+        notes.append(say("records_of_several_events", count=len(events)))
     notes += [
-        f"{row.station['id']}: its record gives no position." for row in rows if "lat" not in row.station
+        say("record_has_no_position", station=row.station["id"]) for row in rows if "lat" not in row.station
     ]
     write_and_announce(rows, output, notes)
 
@@ -59,12 +64,12 @@ def _rock(from_vs: float | None, to_vs: float | None) -> tuple[float, float] | N
         raise InputError(Problem("--from-vs and --to-vs", str(error))) from None
 
 
-def write_and_announce(rows: Sequence["Measured"], output: Path, notes: list[str]) -> None:
+def write_and_announce(rows: Sequence["Measured"], output: Path, notes: list[Message]) -> None:
     """Write the table. It is an error if nothing in it could be measured."""
     from yuremap.products.station_csv import write_station_csv
 
     write_station_csv(rows, output)
-    flags.warn([*dict.fromkeys(notes), *(warning for row in rows for warning in row.warnings)])
+    flags.warn([*notes, *(warning for row in rows for warning in row.warnings)])
     if not (usable := sum("pgv" in row.station for row in rows)):
         raise InputError(Problem(str(output), "holds only the reasons: no record could be measured"))
     typer.echo(f"{output} (stations: {usable:,} with values, {len(rows) - usable:,} rejected)")

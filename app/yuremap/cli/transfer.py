@@ -11,6 +11,7 @@ import typer
 from yuremap.cli import options as flags
 from yuremap.cli.maps import progress_bar as progress_bar
 from yuremap.cli.measure import RecordUnit, Table, write_and_announce
+from yuremap.messages import Message, as_message, say
 from yuremap.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def transfer_command(
 
     if not 0 < sigma <= 1:
         raise InputError(Problem("--sigma", "is in log10 units, above 0 and at most 1", f"{sigma:g}"))
-    settings, notes = load_settings(), list[str]()
+    settings, notes = load_settings(), list[Message]()
     points = read_survey(survey, Reading(), settings, notes)
     recordings = [file for _, files in points for file in files]
     flags.check_outputs([*record, *microtremor, survey, *(event or []), *recordings], output)
@@ -66,7 +67,7 @@ def transfer_command(
             try:
                 curve = _curve_at(place, files, reference, settings, notes)
             except InputError as error:
-                failed = place | marks | {"problems": {"station": str(error)}}
+                failed = place | marks | {"problems": {"station": as_message(error)}}
                 rows.append(Measured(failed, reference.measured.event))
                 continue
             row, gal = estimate_point(reference, place | marks, curve, source, printed)
@@ -76,7 +77,7 @@ def transfer_command(
                 name = re.sub(r"[^\w-]", "_", place["id"])[:60]
                 write_waveform_csv(gal, reference.rate, waveforms / f"{number:03}-{name}.csv")
             progress(number, len(points))
-    notes.append("These are estimates, by a method whose accuracy has not been checked on a real survey.")
+    notes.append(say("transfer_unverified"))
     write_and_announce(rows, output, notes)
     if not any("pgv" in row.station for row in rows[1:]):
         raise InputError(Problem(str(survey), "none of its points could be estimated"))
@@ -88,7 +89,7 @@ def _reference(
     event: list[Path],
     unit: str | None,
     settings: "Settings",
-    notes: list[str],
+    notes: list[Message],
 ) -> tuple["Reference", "Source"]:
     from yuremap.formats.files.reading import Reading, split_options
     from yuremap.formats.request.assemble import read_request
@@ -102,7 +103,7 @@ def _reference(
     record = read_waveform(files, split_options(options)[0], settings, notes)
     name, row = record.sensor.id, measure(record)
     if problems := row.station["problems"]:
-        raise InputError(Problem(name, f"cannot be the reference: {'; '.join(problems.values())}"))
+        raise InputError(Problem(name, f"cannot be the reference: {'; '.join(map(str, problems.values()))}"))
     # As for a map: it settles the event, and finds a missing position in the register.
     request = read_request([*event, *files], options, settings)
     placed = next((each for each in request.stations if each.id == name), None)
@@ -110,13 +111,17 @@ def _reference(
         raise InputError(Problem(name, "has no position; add it with `yuremap register import`"))
     notes += [note for note in request.notes if note not in row.warnings]
     curve = hv_curve(read_waveform(microtremor, Reading(), settings, notes), HvSettings())
-    notes += [f"Microtremors at {name}: {note}." for note in curve.notes]
+    notes += [say("reference_microtremor_note", station=name, note=note) for note in curve.notes]
     row = replace(row, station=row.station | {"lat": placed.lat, "lon": placed.lon})
     return Reference(row, acceleration(record), record.rate, curve), resolve_source(request.event, notes)
 
 
 def _curve_at(
-    place: dict[str, Any], files: list[Path], reference: "Reference", settings: "Settings", notes: list[str]
+    place: dict[str, Any],
+    files: list[Path],
+    reference: "Reference",
+    settings: "Settings",
+    notes: list[Message],
 ) -> "HvCurve":
     from yuremap.formats.files.reading import Reading
     from yuremap.formats.waveforms.files import read_waveform
@@ -126,12 +131,12 @@ def _curve_at(
     from yuremap.waveforms.hv import HvSettings, hv_curve
 
     if problems := place.get("problems"):
-        raise InputError(*(Problem(field, reason) for field, reason in problems.items()))
+        raise InputError(*(Problem(field, str(reason)) for field, reason in problems.items()))
     site, origin = parse(Site, place), reference.measured.station
     if not files:
         raise InputError(Problem("file", "is empty; name the point's recording"))
     curve = hv_curve(read_waveform(files, Reading(), settings, notes), HvSettings())
     if (km := float(Frame(origin["lon"], origin["lat"]).distance(site.lon, site.lat))) > _FAR_KM:
-        doubt = f"it is {km:,.0f} km from the reference, and the method assumes the same incoming waves"
+        doubt = say("far_from_reference", km=km)
         return replace(curve, notes=(*curve.notes, doubt))
     return curve

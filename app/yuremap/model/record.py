@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 
 HORIZONTALS = ("NS", "EW")
@@ -47,7 +48,7 @@ class Channel:
     start: float
     samples: Floats
     # Why the samples are not known to be in gal. That does not matter to H/V.
-    uncalibrated: str | None = None
+    uncalibrated: Message | None = None
     # The network's own name for it, under which StationXML calibrates it.
     code: str | None = None
     stated_count: int | None = None
@@ -63,9 +64,9 @@ class Record:
     components: dict[str, Floats]
     # What the headers promise, by direction: the count of samples and the peak.
     stated: dict[str, tuple[int | None, float | None]] = field(default_factory=dict)
-    uncalibrated: str | None = None
+    uncalibrated: Message | None = None
     # Why it cannot be used at all.
-    problem: str | None = None
+    problem: Message | None = None
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,15 @@ class Measured:
     station: dict[str, Any]
     event: HeaderEvent | None = None
     indices: dict[str, float] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
-    def warnings(self) -> list[str]:
-        label = self.station.get("id", "A station")
-        problems = self.station.get("problems", {})
-        lost = [f"{'rejected' if key == 'station' else f'no {key}'}: {why}" for key, why in problems.items()]
-        return [f"{label}: {text}." for text in (*lost, *self.notes)]
+    def warnings(self) -> list[Message]:
+        label = self.station.get("id", say("unnamed_station"))
+        lost = [
+            say("record_rejected", station=label, why=why)
+            if key == "station"
+            else say("record_lacks_measure", station=label, measure=key, why=why)
+            for key, why in self.station.get("problems", {}).items()
+        ]
+        return [*lost, *(say("record_note", station=label, note=note) for note in self.notes)]

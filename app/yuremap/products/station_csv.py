@@ -11,6 +11,7 @@ from yuremap.model.arrays import Floats
 from yuremap.model.measured_table import EVENT_HEADERS, INDEX_HEADERS, NOTES, PROBLEMS, SEPARATOR, as_cell
 from yuremap.model.measures import MEASURES
 from yuremap.model.record import Measured
+from yuremap.products.colours import shown_unit
 
 _FIRST = ("id", "name", "lat", "lon", "pga", "pgv", "si", "intensity")
 _IF_GIVEN = ("avs30", "sigma", "estimated_from")
@@ -19,31 +20,31 @@ _SPECTRUM = [name for name, measure in MEASURES.items() if measure.is_spectral]
 
 def write_station_csv(rows: Sequence[Measured], path: Path) -> None:
     fields = [*_FIRST, *(name for name in _IF_GIVEN if any(name in row.station for row in rows))]
+    own = [*INDEX_HEADERS.values(), PROBLEMS, NOTES, *EVENT_HEADERS]
+    lines = [[*map(_header, fields), *own, *map(_header, _SPECTRUM)], *(_line(row, fields) for row in rows)]
     # The mark lets Excel show Japanese names.
-    encoding = "utf-8" if all(str(row).isascii() for row in rows) else "utf-8-sig"
+    encoding = "utf-8" if all(cell.isascii() for line in lines for cell in line) else "utf-8-sig"
     with path.open("w", encoding=encoding, newline="") as file:
-        writer = csv.writer(file)
-        own = [*INDEX_HEADERS.values(), PROBLEMS, NOTES, *EVENT_HEADERS]
-        writer.writerow([*map(_header, fields), *own, *map(_header, _SPECTRUM)])
-        for row in rows:
-            problems = [f"{key}: {reason}" for key, reason in row.station.get("problems", {}).items()]
-            event = row.event
-            origin = event and (event.time.isoformat(), event.lat, event.lon, event.depth_km, event.mj)
-            cells = [
-                *(row.station.get(name) for name in fields),
-                *(row.indices.get(name) for name in INDEX_HEADERS),
-                *(
-                    SEPARATOR.join(text.replace("|", "/") for text in texts)
-                    for texts in (problems, row.notes)
-                ),
-                *(origin or [None] * len(EVENT_HEADERS)),
-                *(row.station.get(name) for name in _SPECTRUM),
-            ]
-            writer.writerow(map(_cell, cells))
+        csv.writer(file).writerows(lines)
+
+
+def _line(row: Measured, fields: list[str]) -> list[str]:
+    problems = [f"{key}: {reason}" for key, reason in row.station.get("problems", {}).items()]
+    notes, event = [note.en for note in row.notes], row.event
+    origin = event and (event.time.isoformat(), event.lat, event.lon, event.depth_km, event.mj)
+    cells = [
+        *(row.station.get(name) for name in fields),
+        *(row.indices.get(name) for name in INDEX_HEADERS),
+        *(SEPARATOR.join(text.replace("|", "/") for text in texts) for texts in (problems, notes)),
+        *(origin or [None] * len(EVENT_HEADERS)),
+        *(row.station.get(name) for name in _SPECTRUM),
+    ]
+    return [_cell(cell) for cell in cells]
 
 
 def _header(name: str) -> str:
-    return f"{name} ({MEASURES[name].unit})" if name in MEASURES and name != "intensity" else name
+    unit = shown_unit(MEASURES[name]) if name in MEASURES else ""
+    return f"{name} ({unit})" if unit else name
 
 
 def _cell(value: str | float | None) -> str:

@@ -8,6 +8,7 @@ from scipy import fft
 from scipy.signal import detrend
 from scipy.signal.windows import tukey
 
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.record import DIRECTIONS, Record
@@ -41,7 +42,7 @@ class HvCurve:
     peak_hz: float
     peak_ratio: float
     windows: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     def at(self, hertz: Floats) -> Floats:
         return np.asarray(np.interp(hertz, self.hertz, self.ratio))
@@ -49,7 +50,7 @@ class HvCurve:
 
 def hv_curve(record: Record, settings: HvSettings) -> HvCurve:
     """The H/V ratio of a microtremor recording, whose components share any one unit."""
-    notes: list[str] = []
+    notes: list[Message] = []
     windows = _steady_windows(record, settings.window_s, notes)
     tapered = windows * tukey(windows.shape[-1], 0.1)
     hertz, ratios = spectral_ratios(tapered, record.rate, settings)
@@ -61,9 +62,9 @@ def hv_curve(record: Record, settings: HvSettings) -> HvCurve:
         raise InputError(Problem("periods", message))
     peak = band[ratio[band].argmax()]
     if peak in (band[0], band[-1]):
-        notes.append("the highest ratio is at the edge of the periods searched, so the peak may lie beyond")
+        notes.append(say("hv_peak_at_edge"))
     if ratio[peak] < _CLEAR_PEAK:
-        notes.append(f"the ratio stays below {_CLEAR_PEAK:g}, so there is no clear peak")
+        notes.append(say("hv_no_clear_peak", ratio=_CLEAR_PEAK))
     found = float(hertz[peak]), float(ratio[peak])
     return HvCurve(record.sensor.id, hertz, ratio, spread, *found, len(ratios), tuple(notes))
 
@@ -88,11 +89,11 @@ def _weights(lines: Floats, centre: float, settings: HvSettings) -> Floats:
     return np.asarray(np.square(np.square(np.sinc(turns))))
 
 
-def _steady_windows(record: Record, seconds: float, notes: list[str]) -> Floats:
+def _steady_windows(record: Record, seconds: float, notes: list[Message]) -> Floats:
     """Components by windows by samples, without the windows that have gaps or passing traffic."""
     missing = [f"{name} is missing" for name in DIRECTIONS if name not in record.components]
     if record.problem or missing:
-        raise InputError(Problem(record.sensor.id, record.problem or "; ".join(missing)))
+        raise InputError(Problem(record.sensor.id, str(record.problem or "; ".join(missing))))
     width, length = round(seconds * record.rate), min(map(len, record.components.values()))
     if not (count := length // width):
         message = f"lasts {length / record.rate:g} s, less than one window of {seconds:g} s"
@@ -107,12 +108,10 @@ def _steady_windows(record: Record, seconds: float, notes: list[str]) -> Floats:
         windows = windows[
             :, (strength <= _TRANSIENT_RATIO * np.median(strength, axis=1)[:, None]).all(axis=0)
         ]
-    if not (kept := windows.shape[1]):
+    if not (steady := windows.shape[1]):
         raise InputError(Problem(record.sensor.id, "has a gap, a flat component or a burst in every window"))
-    if kept < count:
-        notes.append(
-            f"{count - kept} of {count} windows had a gap, a flat component or a burst, and were left out"
-        )
-    if kept < _ENOUGH_WINDOWS:
-        notes.append(f"a steady ratio needs {_ENOUGH_WINDOWS} windows, and it has {kept}")
+    if steady < count:
+        notes.append(say("hv_windows_left_out", count=count - steady, total=count))
+    if steady < _ENOUGH_WINDOWS:
+        notes.append(say("hv_few_windows", needed=_ENOUGH_WINDOWS, count=steady))
     return windows

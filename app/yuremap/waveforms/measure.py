@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.record import DIRECTIONS, HORIZONTALS, HeaderEvent, Measured, Record
 from yuremap.waveforms.motion import jma_intensity, peak_velocity, power_and_duration
 from yuremap.waveforms.quality import inspect
@@ -34,13 +36,13 @@ def _strongest(takes: list[Measured]) -> Measured:
     if len(takes) == 1:
         return best
     lost = [why for take in takes if take is not best for why in take.station["problems"].values()]
-    note = f"it has {len(takes)} records, and the strongest usable one was taken"
-    return replace(best, notes=(*best.notes, note, *(f"in another record, {why}" for why in lost)))
+    note = say("strongest_record_taken", count=len(takes))
+    return replace(best, notes=(*best.notes, note, *(say("in_another_record", why=why) for why in lost)))
 
 
 def measure(record: Record, rock: tuple[float, float] | None = None) -> Measured:
     """The record's row. `rock` is the S-wave velocity under it, and the one to correct it to."""
-    sensor, notes = record.sensor, list[str]()
+    sensor, notes = record.sensor, list[Message]()
     problems = screen_record(record, notes)
     given = {"id": sensor.id, "name": sensor.name, "lat": sensor.lat, "lon": sensor.lon, "problems": problems}
     station: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
@@ -49,19 +51,23 @@ def measure(record: Record, rock: tuple[float, float] | None = None) -> Measured
     gal = acceleration(record, HORIZONTALS if problems else DIRECTIONS)
     if rock is not None:
         gal, station["avs30"] = gal * rock_factor(*rock), rock[1]
-        notes.append(f"corrected from rock of {rock[0]:g} m/s to {rock[1]:g} m/s")
+        notes.append(say("rock_corrected", from_vs=rock[0], to_vs=rock[1]))
     values, indices = measure_motion(gal, record.rate)
     return Measured(station | values, sensor.event, indices, tuple(notes))
 
 
-def screen_record(record: Record, notes: list[str]) -> dict[str, str]:
+def screen_record(record: Record, notes: list[Message]) -> dict[str, Message]:
     """A station's `problems`. A bad vertical costs only the intensity."""
     if reason := record.problem or record.uncalibrated:
         return {"station": reason}
-    faults = {name: f"{name} {fault}" for name in DIRECTIONS if (fault := inspect(record, name, notes))}
+    faults = {name: fault for name in DIRECTIONS if (fault := inspect(record, name, notes))}
     if not faults:
         return {}
-    return {"intensity" if faults.keys() == {"UD"} else "station": "; ".join(faults.values())}
+    return {
+        INTENSITY.name if faults.keys() == {"UD"} else "station": say(
+            "component_faults", faults=[*faults.values()]
+        )
+    }
 
 
 def acceleration(record: Record, directions: Sequence[str] = DIRECTIONS) -> Floats:
@@ -82,7 +88,7 @@ def measure_motion(gal: Floats, rate: float) -> tuple[dict[str, float], dict[str
         "si": max(spectrum_intensity(row, rate) for row in horizontal),
     }
     if len(gal) == len(DIRECTIONS):
-        values["intensity"] = jma_intensity(gal, rate)
+        values[INTENSITY.name] = jma_intensity(gal, rate)
     for name, kind in MEASURES.items():
         # The record holds nothing of periods below four samples that could be trusted.
         if kind.is_spectral and kind.period * rate >= 4:

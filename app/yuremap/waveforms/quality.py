@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 from yuremap.model.record import Record
 
@@ -14,48 +15,53 @@ _DIED_DOWN = 0.25
 _PEAK_TOLERANCE = 0.05
 
 
-def inspect(record: Record, direction: str, notes: list[str]) -> str | None:
+def inspect(record: Record, direction: str, notes: list[Message]) -> Message | None:
     """Why the component cannot be measured, if so. Lesser doubts are added to `notes`."""
     samples = record.components.get(direction)
     if samples is None:
-        return "is missing"
+        return say("component_missing", direction=direction)
     if len(samples) < _SHORTEST_SECONDS * record.rate:
-        return f"is truncated to {len(samples) / record.rate:.1f} s"
+        return say("component_too_short", direction=direction, seconds=len(samples) / record.rate)
     if gaps := np.count_nonzero(~np.isfinite(samples)):
-        return f"has gaps of {gaps / record.rate:.2f} s in all"
+        return say("component_has_gaps", direction=direction, seconds=gaps / record.rate)
     if samples.min() == samples.max():
-        return "is flat (a dead channel)"
+        return say("component_flat", direction=direction)
     gal = samples - samples.mean(dtype=float)
     peak = float(np.abs(gal).max())
     stated_count, stated_peak = record.stated.get(direction, (None, None))
     # Headers give the peak to three decimals.
     agrees = stated_peak is None or abs(peak - stated_peak) <= _PEAK_TOLERANCE * stated_peak + 0.001
-    if problem := _spike(gal, record.rate) or _clipping(gal):
+    if problem := _spike(gal, record.rate, direction) or _clipping(gal, direction):
         return problem
     first, last = _edge_strengths(gal, record.rate)
     whole = stated_count or max(map(len, record.components.values()))
     if len(gal) < whole - record.rate:
-        cut = f"is truncated to {len(gal) / record.rate:.1f} of {whole / record.rate:g} s"
+        cut = say(
+            "component_truncated",
+            direction=direction,
+            seconds=len(gal) / record.rate,
+            whole=whole / record.rate,
+        )
         if last > _DIED_DOWN or not agrees:
             return cut
-        notes.append(f"{direction} {cut}, after the strong shaking")
+        notes.append(say("truncated_after_shaking", cut=cut))
     elif first > _STILL_STRONG:
-        notes.append(f"{direction} starts during the shaking, and may be truncated")
+        notes.append(say("component_starts_in_shaking", direction=direction))
     elif last > _STILL_STRONG:
-        return "is truncated: it ends during the strong shaking"
-    return None if agrees else f"peaks at {peak:.3f} gal, but its header says {stated_peak:g}"
+        return say("component_ends_in_shaking", direction=direction)
+    return None if agrees else say("peak_unlike_header", direction=direction, peak=peak, stated=stated_peak)
 
 
-def _spike(gal: Floats, rate: float) -> str | None:
+def _spike(gal: Floats, rate: float, direction: str) -> Message | None:
     """Ground that shakes hard does so for more than a few samples."""
     at, reach = int(np.abs(gal).argmax()), round(max(rate / 2, 50))
     around = np.sort(np.abs(gal[max(at - reach, 0) : at + reach + 1]))
     if around[-1] > _SPIKE_RATIO * around[-reach // 8]:
-        return f"has a spike of {around[-1]:.4g} gal at {at / rate:.2f} s"
+        return say("component_has_spike", direction=direction, gal=around[-1], seconds=at / rate)
     return None
 
 
-def _clipping(gal: Floats) -> str | None:
+def _clipping(gal: Floats, direction: str) -> Message | None:
     """Samples pile up at a sensor's limit. A steady wave repeats its lesser values just as often."""
     for side in (gal, -gal):
         limit = side.max()
@@ -66,7 +72,7 @@ def _clipping(gal: Floats) -> str | None:
         # A weak record has so few levels that its peak can repeat by chance.
         counts = limit / np.diff(np.unique(side)).min()
         if counts > 1000 or (hits >= 8 and counts > 50):
-            return f"is clipped at {limit:.4g} gal ({hits} samples), so the shaking was stronger"
+            return say("component_clipped", direction=direction, gal=limit, samples=hits)
     return None
 
 

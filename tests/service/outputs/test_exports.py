@@ -217,3 +217,16 @@ def test_a_reprojected_drill_across_the_date_line_has_every_product_and_is_marke
     assert (area["outside"], area["total"]) == (0, pytest.approx(23.57, abs=0.02))
     served.post("/v1/events/fiji/cancel")
     assert served.get(f"{version}/map.png").content != answers["map.png"].content
+
+
+def test_every_json_product_has_the_details_of_its_warnings(served, version):
+    item = served.get(f"{version}/stac.json").json()["properties"]
+    results = [{name.removeprefix("yuremap:"): value for name, value in item.items()}]
+    results += [served.get(f"{version}/{name}").json() for name in ("fault.geojson", "point?lat=35&lon=135")]
+    results.append(listed := served.post(f"{version}/exposure", content="lat,lon\n35,135\n10,100").json())
+    for result in results:
+        assert [each["en"] for each in result["warning_details"]] == result["warnings"]
+        assert "stations_rejected" in [each["code"] for each in result["warning_details"]]
+    codes = [[note["code"] for note in place["note_details"]] for place in listed["places"]]
+    assert codes == [[], ["place_too_far"]]
+    assert served.get(f"{version}/trend.json").json()["warning_details"] == []

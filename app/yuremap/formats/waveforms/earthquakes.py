@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from yuremap.formats.agencies.origins import OWN_EVENT, Origin, with_origin
+from yuremap.formats.agencies.origins import Origin, with_origin
 from yuremap.formats.files.document import Parts
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.request.choice import choose
+from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin, coincide
 from yuremap.model.errors import LimitError, Problem
 from yuremap.model.record import HeaderEvent, Measured
-from yuremap.model.text import counted
 from yuremap.settings import Settings
 
 MAX_EARTHQUAKES = 200
@@ -28,7 +28,7 @@ class Recorded:
 
     @classmethod
     def of(
-        cls, named: Sequence[tuple[str, Parts]], reading: Reading, settings: Settings, notes: list[str]
+        cls, named: Sequence[tuple[str, Parts]], reading: Reading, settings: Settings, notes: list[Message]
     ) -> "Recorded":
         sources = [(name, part.measured) for name, part in named if part.measured]
         if any(part.channels or part.records for _, part in named):
@@ -42,7 +42,7 @@ class Recorded:
         return cls(sources, _bulletins([row for _, rows in sources for row in rows]))
 
     def select(
-        self, wanted: str | None, own: dict[str, Any] | None, notes: list[str]
+        self, wanted: str | None, own: dict[str, Any] | None, notes: list[Message]
     ) -> tuple[dict[str, Any] | None, list[tuple[str, list[Any]]]]:
         """The headers' event, and the stations of the earthquake that is wanted or that fits `own`."""
         event, left_out = None, set[int]()
@@ -55,7 +55,7 @@ class Recorded:
         warnings = [warning for _, rows in sources for row in rows for warning in row.warnings]
         notes += warnings[:_MOST_WARNINGS]
         if (rest := len(warnings) - _MOST_WARNINGS) > 0:
-            notes.append(f"The records have {counted(rest, 'more warning')}, which `yuremap measure` lists.")
+            notes.append(say("more_record_warnings", count=rest))
         return event, [(name, [row.station for row in rows]) for name, rows in sources]
 
 
@@ -73,7 +73,7 @@ def _bulletins(rows: list[Measured]) -> list[Bulletin]:
     for first in dict.fromkeys(leaders.values()):
         seen[stamp := f"{first.time:%Y%m%d%H%M%S}"] += 1
         name = stamp if seen[stamp] == 1 else f"{stamp}-{seen[stamp]}"
-        note = f"The event (Mj {first.mj:g}) is from the records' headers, and is preliminary. {OWN_EVENT}"
+        note = say("event_from_record_headers", mj=first.mj)
         origin = Origin(first.lat, first.lon, first.depth_km, first.mj, "Mj", first.time, "")
         bulletin = with_origin(Bulletin("records", name, "a record's header", notes=[note]), origin)
         bulletins.append(

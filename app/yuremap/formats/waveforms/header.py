@@ -7,6 +7,7 @@ import numpy as np
 
 from yuremap.formats.files.document import Parts
 from yuremap.formats.values.untyped import as_number
+from yuremap.messages import Message, say
 from yuremap.model.record import HeaderEvent, Record, Sensor
 
 
@@ -25,6 +26,8 @@ def position(lat: object, lon: object) -> tuple[float | None, float | None]:
     return (north, east) if north and east and abs(north) <= 90 and abs(east) <= 360 else (None, None)
 
 
-def unreadable(sensor: Sensor, name: str, reason: object) -> Parts:
+def unreadable(sensor: Sensor, name: str, reason: Message) -> Parts:
     """A damaged file costs its own station and no more."""
-    return Parts(records=[Record(sensor, np.nan, {}, problem=f"{name} cannot be read: {reason}")])
+    return Parts(
+        records=[Record(sensor, np.nan, {}, problem=say("record_unreadable", file=name, why=reason))]
+    )

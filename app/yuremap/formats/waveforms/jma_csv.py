@@ -10,6 +10,7 @@ from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.times import JST
 from yuremap.formats.values.untyped import as_number
 from yuremap.formats.waveforms.header import header_event, position, unreadable
+from yuremap.messages import UnusableError, say
 from yuremap.model.errors import InputError
 from yuremap.model.record import DIRECTIONS, Channel, Sensor
 from yuremap.model.text import printable, quoted
@@ -25,15 +26,19 @@ def read_jma_csv(content: Content) -> Parts | None:
     try:
         text = decode(content.data, content.name, encoding=content.reading.encoding, declared="cp932")
     except InputError:
-        return unreadable(Sensor(content.name), content.name, "it is not text in Shift_JIS or UTF-8")
+        return unreadable(Sensor(content.name), content.name, say("record_not_text"))
     *lines, body = text.split("\n", _HEADER_LINES)
     pairs = (line[:300].replace('"', "").partition("=") for line in lines)
     header = {key.strip(): value.strip().rstrip(",") for key, _, value in pairs}
     sensor = _sensor(header, content.name)
     try:
         rate, rows = _samples(header, lines, body)
+    except UnusableError as error:
+        return unreadable(sensor, content.name, error.message)
     except ValueError as error:
-        return unreadable(sensor, content.name, printable(str(error))[:200])
+        return unreadable(
+            sensor, content.name, say("record_parser_failed", detail=printable(str(error))[:200])
+        )
     return Parts(channels=[Channel(sensor, name, rate, 0.0, row) for name, row in rows.items()])
 
 
@@ -55,16 +60,16 @@ def _sensor(header: dict[str, str], file: str) -> Sensor:
 def _samples(header: dict[str, str], lines: list[str], body: str) -> tuple[float, dict[str, np.ndarray]]:
     rate = as_number(header.get("SAMPLING RATE", "").removesuffix("Hz"))
     if len(lines) < _HEADER_LINES or not rate:
-        raise ValueError("its header is truncated, or has no SAMPLING RATE")
+        raise UnusableError(say("record_header_lacks", field="SAMPLING RATE"))
     if not header.get("UNIT", "").lower().startswith("gal"):
-        raise ValueError(f"its UNIT is {quoted(header.get('UNIT'))}, not gal")
+        raise UnusableError(say("record_unit_not_gal", unit=quoted(header.get("UNIT"))))
     names = [name for name in re.split(r'[\s,"]+', lines[-1]) if name]
     if not names or len(set(names) & set(DIRECTIONS)) != len(names):
-        raise ValueError(f"its columns are {quoted(lines[-1].strip())}, not NS, EW and UD")
+        raise UnusableError(say("record_columns_unknown", columns=quoted(lines[-1].strip())))
     # A download can stop in the middle of a row.
     whole, _, last = body.rpartition("\n")
     rows = [*whole.splitlines(), *([last] if re.fullmatch(r"([^,]+,){2} *-?\d+\.\d{3,}\s*", last) else [])]
     if not any(row.strip() for row in rows):
-        raise ValueError("it has no samples")
+        raise UnusableError(say("record_has_no_samples"))
     table = np.loadtxt(rows, np.float32, comments=None, delimiter=",", usecols=range(len(names)), ndmin=2)
     return rate, dict(zip(names, table.T, strict=True))

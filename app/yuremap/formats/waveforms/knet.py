@@ -10,6 +10,7 @@ from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.times import JST
 from yuremap.formats.values.untyped import as_number
 from yuremap.formats.waveforms.header import header_event, position, unreadable
+from yuremap.messages import UnusableError, say
 from yuremap.model.record import Channel, Sensor
 from yuremap.model.text import printable, quoted
 
@@ -42,8 +43,10 @@ def read_knet(content: Content) -> Parts | None:
     )
     try:
         return Parts(channels=[_channel(sensor, header, body)])
+    except UnusableError as error:
+        return unreadable(sensor, content.name, error.message)
     except ValueError as error:
-        return unreadable(sensor, content.name, error)
+        return unreadable(sensor, content.name, say("record_parser_failed", detail=str(error)))
 
 
 def _fields(lines: list[str]) -> dict[str, str]:
@@ -64,20 +67,20 @@ def _time(text: str) -> datetime | None:
 
 def _channel(sensor: Sensor, header: dict[str, str], body: bytes) -> Channel:
     if "scalefactor" not in header:
-        raise ValueError("its header is truncated, or has no Scale Factor")
+        raise UnusableError(say("record_header_lacks", field="Scale Factor"))
     gal, _, counts_per = header["scalefactor"].partition("(gal)/")
     numerator, denominator = as_number(gal), as_number(counts_per)
     if not numerator or not denominator:
-        raise ValueError(f"its Scale Factor {quoted(header['scalefactor'])} is not like 3920(gal)/6182761")
+        raise UnusableError(say("record_scale_unreadable", value=quoted(header["scalefactor"])))
     rate, time = as_number(header.get("samplingfreq", "").removesuffix("Hz")), _time(sensor.take)
     if not rate or time is None or header.get("dir") not in _DIRECTIONS:
-        raise ValueError("its header lacks a valid Sampling Freq, Record Time or Dir.")
+        raise UnusableError(say("record_header_invalid"))
     seconds = as_number(header.get("durationtime"))
     stated = round(min(seconds * rate, 1e12)) if seconds and seconds > 0 and rate > 0 else None
     # A download can stop in the middle of a number.
     whole = body if body[-1:].isspace() else body.rstrip(b"-0123456789")
     if whole.translate(None, b"-0123456789 \t\r\n"):
-        raise ValueError("its samples are not all whole numbers")
+        raise UnusableError(say("record_samples_not_whole"))
     counts = np.fromstring(whole, dtype=np.int64, sep=" ") if whole.strip() else np.zeros(0, np.int64)
     if stated == len(counts) + 1 and (last := body[len(whole) :]).lstrip(b"-"):
         counts = np.append(counts, float(last))

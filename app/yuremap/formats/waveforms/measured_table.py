@@ -8,6 +8,7 @@ from yuremap.formats.files.document import Parts
 from yuremap.formats.stations.from_table import stations_of
 from yuremap.formats.tables.layout import Table
 from yuremap.formats.waveforms.header import header_event
+from yuremap.messages import as_message
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.measured_table import EVENT_HEADERS, INDEX_HEADERS, NOTES, PROBLEMS, SEPARATOR, from_cell
 from yuremap.model.measures import MEASURES
@@ -38,10 +39,10 @@ def measured_of(table: Table, hints: Mapping[str, str]) -> Parts | None:
         for entry in _entries(own.get(PROBLEMS, "")):
             key, _, reason = entry.partition(": ")
             key, reason = (key, reason) if key == "station" or key in MEASURES else ("station", entry)
-            station.setdefault("problems", {})[key] = reason
+            station.setdefault("problems", {})[key] = as_message(reason)
             station.pop(key, None)
         event = _event(own, f"{table.name}, row {number}")
-        measured.append(Measured(station, event, notes=tuple(_entries(own.get(NOTES, "")))))
+        measured.append(Measured(station, event, notes=tuple(map(as_message, _entries(own.get(NOTES, ""))))))
     return Parts(measured=measured, notes=parts.notes)
 
 

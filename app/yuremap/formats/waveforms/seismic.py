@@ -13,6 +13,7 @@ import numpy as np
 
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.waveforms.header import position, unreadable
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.record import DIRECTIONS, Channel, Sensor
 from yuremap.model.text import printable
@@ -22,7 +23,6 @@ _MINISEED = re.compile(rb"[\d \x00]{6}[DRQM][ \x00][ -~\x00]{12}([\x07\x08].|.[\
 _SAC_VERSIONS = {number.to_bytes(4, order) for number in (6, 7) for order in ("little", "big")}
 _AXES = {"N": "NS", "1": "NS", "E": "EW", "2": "EW", "Z": "UD", "3": "UD"}
 _GAL_PER_UNIT = {"M/S**2": 100.0, "M/S/S": 100.0, "CM/S**2": 1.0, "MM/S**2": 0.1, "NM/S**2": 1e-7}
-_NO_UNIT = "its unit is unknown; add its StationXML, or give the option record_unit"
 _SURFACE_M = 10.0
 # libmseed's logging is global, and crashes under two threads.
 _ONE_AT_A_TIME = Lock()
@@ -39,12 +39,11 @@ def read_seismic(content: Content) -> Parts | None:
     except InputError:
         raise
     except Exception as error:  # ObsPy raises bare Exception.
-        return unreadable(Sensor(content.name), content.name, printable(" ".join(str(error).split()))[:100])
+        detail = printable(" ".join(str(error).split()))[:100]
+        return unreadable(Sensor(content.name), content.name, say("record_parser_failed", detail=detail))
     channels = [channel for trace in traces if (channel := _channel(trace)) is not None]
     if others := sorted({printable(trace.id) for trace in traces if _direction(trace) is None}):
-        notes.append(
-            f"Channels of {content.name} that are no component were ignored: {', '.join(others[:9])}."
-        )
+        notes.append(say("channels_ignored", file=content.name, channels=others[:9]))
     return Parts(channels=channels, notes=notes)
 
 
@@ -63,7 +62,7 @@ def read_station_xml(content: Content) -> Parts | None:
     return Parts(inventories=[inventory], notes=notes)
 
 
-def _with_obspy(content: Content, function: str, form: str) -> tuple[Any, list[str]]:
+def _with_obspy(content: Content, function: str, form: str) -> tuple[Any, list[Message]]:
     """What ObsPy reads, and its first complaint about the file."""
     if find_spec("obspy") is None:
         message = "is miniSEED, SAC or StationXML, which need the extra yuremap[seismic]: pip install obspy"
@@ -74,7 +73,9 @@ def _with_obspy(content: Content, function: str, form: str) -> tuple[Any, list[s
         warnings.simplefilter("always")
         found = getattr(obspy, function)(io.BytesIO(content.data), format=form)
     complaints = [str(each.message) for each in caught if issubclass(each.category, UserWarning)]
-    return found, [f"ObsPy on {content.name}: {printable(text)[:200]}" for text in complaints[:1]]
+    return found, [
+        say("obspy_complaint", file=content.name, detail=printable(text)[:200]) for text in complaints[:1]
+    ]
 
 
 def _direction(trace: Any) -> str | None:
@@ -99,7 +100,9 @@ def _channel(trace: Any) -> Channel | None:
         borehole=(is_nied and stats.channel[2:] == "1") or bool(sac.get("stdp", 0) > _SURFACE_M),
     )
     rate, start = round(float(stats.sampling_rate), 4), float(stats.starttime.timestamp)
-    return Channel(sensor, direction, rate, start, trace.data.astype(np.float32), _NO_UNIT, trace.id)
+    return Channel(
+        sensor, direction, rate, start, trace.data.astype(np.float32), say("record_unit_unknown"), trace.id
+    )
 
 
 def calibrated(channel: Channel, inventories: Sequence[Any], gal_per_unit: float | None) -> Channel:
@@ -126,5 +129,5 @@ def calibrated(channel: Channel, inventories: Sequence[Any], gal_per_unit: float
         return channel
     unit = printable(str(sensitivity.input_units)).upper()[:20]
     samples = channel.samples * (_GAL_PER_UNIT.get(unit, 1.0) / sensitivity.value)
-    reason = None if unit in _GAL_PER_UNIT else f"its sensor measures {unit}, not acceleration"
+    reason = None if unit in _GAL_PER_UNIT else say("sensor_not_accelerometer", unit=unit)
     return replace(channel, samples=samples, uncalibrated=reason)

@@ -10,6 +10,7 @@ from yuremap.formats.files.reading import Reading
 from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_columns, read_rows
 from yuremap.formats.tables.reader import read_table
 from yuremap.formats.waveforms.measured_table import take_columns
+from yuremap.messages import Message
 from yuremap.model.errors import InputError, Problem
 from yuremap.settings import Settings
 
@@ -17,7 +18,7 @@ _FILE_HEADERS = ("file", "ファイル")
 
 
 def read_survey(
-    path: Path, reading: Reading, settings: Settings, notes: list[str]
+    path: Path, reading: Reading, settings: Settings, notes: list[Message]
 ) -> list[tuple[dict[str, Any], list[Path]]]:
     """Each point and its files. `file` is a file, a folder or a pattern, from the table's own folder."""
     content = Content(load(path, settings.max_bytes), reading, settings)
