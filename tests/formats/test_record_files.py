@@ -59,12 +59,12 @@ def test_each_fault_is_reported_by_station(troubled):
     reasons = {"=CLIP": "clipped", "SPIKE": "spike", "DEAD": "EW is flat", "ENDS": "truncated"}
     reasons |= {"CUT": "NS is truncated", "JUNK": "JUNK.EW", "NOEW": "EW is missing", "DEEP": "borehole"}
     for code, reason in reasons.items():
-        assert reason in stations[code].problems["station"]
+        assert reason in stations[code].problems["station"].en
         assert not stations[code].measurements
-    assert stations["NOUD"].problems == {"intensity": "UD is missing"}
+    assert {key: why.en for key, why in stations["NOUD"].problems.items()} == {"intensity": "UD is missing"}
     assert stations["NOUD"].pgv == stations["GOOD"].pgv == pytest.approx(stations["TAIL"].pgv, rel=0.01)
-    assert any(note.startswith("TAIL: NS is truncated") for note in request.notes)
-    assert any("preliminary" in note for note in request.notes)
+    assert any(note.en.startswith("TAIL: NS is truncated") for note in request.notes)
+    assert any("preliminary" in note.en for note in request.notes)
     assert (request.event.mj, request.event.time.isoformat()) == (6.5, "2030-01-01T12:00:00+09:00")
 
 
@@ -121,7 +121,7 @@ def test_miniseed_needs_a_unit_or_station_xml(tmp_path):
     from obspy.core import inventory as inv
 
     as_stream(shaking() * 4000).write(tmp_path / "a.mseed")
-    assert "unit is unknown" in read(tmp_path / "a.mseed", EVENT).stations[0].problems["station"]
+    assert "unit is unknown" in read(tmp_path / "a.mseed", EVENT).stations[0].problems["station"].en
     response = inv.Response(instrument_sensitivity=inv.InstrumentSensitivity(4e5, 1, "M/S**2", "COUNTS"))
     channels = [inv.Channel(f"HN{axis}", "", 36.1, 138.1, 0, 0, response=response) for axis in "NEZ"]
     network = inv.Network("XX", [inv.Station("SYN", 36.1, 138.1, 0, channels)])
@@ -139,7 +139,7 @@ def test_sac_gaps_and_velocity_sensors(tmp_path):
     broken.cutout(broken[0].stats.starttime + 8, broken[0].stats.starttime + 9).write(folder / "gap.mseed")
     stations = {station.id: station for station in read(folder, EVENT, record_unit="m/s2").stations}
     assert (stations["XX.SYN"].pga, stations["XX.SYN"].lon) == pytest.approx((100, 138.1))
-    assert "gaps" in stations["XX.GAP"].problems["station"]
+    assert "gaps" in stations["XX.GAP"].problems["station"].en
 
 
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
