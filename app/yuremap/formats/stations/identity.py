@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -60,7 +60,7 @@ class _Identity:
     id: str
     name: str
     position: Position | None
-    # It tells of a record, even if that cannot be read.
+    # It tells of a record, even if that cannot be read, or its position is unfit to move a station to.
     observes: bool
     # It gives a position, even if that cannot be used.
     locates: bool
@@ -68,11 +68,15 @@ class _Identity:
     @classmethod
     def of(cls, entry: Entry) -> "_Identity":
         stated = {name for name, value in entry.items() if value is not None} | {*entry.get("problems", ())}
+        position = position_of(entry)
+        misplaced = position is None and (
+            {"lat", "lon"} <= stated or {"lat", "lon"} & {*entry.get("problems", ())}
+        )
         return cls(
             station_key(entry.get("id")),
             station_key(entry.get("name")),
-            position_of(entry),
-            observes=bool(stated & MEASUREMENTS) or "station" in stated,
+            position,
+            observes=bool(stated & MEASUREMENTS or "station" in stated or misplaced),
             locates=bool(stated & {"lat", "lon"}),
         )
 
@@ -113,10 +117,9 @@ class Finder:
         wanted = _Identity.of(row)
         return [at for at in self._fitting(wanted, wanted.labels) if self._held[at].position]
 
-    def knows(self, row: Entry) -> bool:
-        """Whether a row with no position needs none, since it speaks of a station that has one."""
-        wanted = _Identity.of(row)
-        return any(not wanted.is_other_row(self._held[at]) for at in self.namesakes(row))
+    def is_placed(self, row: Entry) -> bool:
+        """Whether a station that the row could speak of has a position."""
+        return any(not _Identity.of(row).is_other_row(self._held[at]) for at in self.namesakes(row))
 
     def find(self, rows: Sequence[Entry]) -> list[list[int]]:
         """For each row: no station if it is new, its station, or the several that it fits equally.
@@ -137,9 +140,13 @@ class Finder:
         for _, number, at in sorted(pairs):
             if not found[number] and at not in taken:
                 give(number, [at])
+        alike = Counter(row.labels[0] for row in wanted if row.labels and not row.locates)
         for number in sorted(range(len(rows)), key=lambda n: not wanted[n].locates):
-            if not found[number]:
-                give(number, self._by_label(wanted[number], taken))
+            if not found[number] and (row := wanted[number]).labels:
+                fits = self._by_label(row, taken)
+                # A list that names one station twice pairs off with the two entries that it made.
+                twins = len({self._held[at].position for at in fits}) == 1
+                give(number, fits[:1] if twins and alike[row.labels[0]] >= len(fits) else fits)
         return found
 
     def _fitting(self, row: _Identity, keys: Iterable[object], taken: Container[int] = ()) -> list[int]:
@@ -165,11 +172,16 @@ class Finder:
 
     def _by_label(self, row: _Identity, taken: set[int]) -> list[int]:
         fitting = self._fitting(row, row.labels, taken)
-        if not fitting and not row.locates:
-            fitting = self._fitting(row, row.labels)
+        if not row.locates:
+            named = row.is_row_number and row.name
+            fitting += [
+                at for at in self._fitting(row, row.labels) if not named or self._held[at].name == row.name
+            ]
         if row.observes or row.locates:
             fitting = [at for at in fitting if not row.is_other_row(self._held[at])]
         fitting = [at for at in fitting if row.name and self._held[at].name == row.name] or fitting
+        # A second row for one station is likelier than a new station with no position.
+        fitting = list(dict.fromkeys([at for at in fitting if at not in taken] or fitting))
         placed = [at for at in fitting if self._held[at].position]
         unplaced = [at for at in fitting if not self._held[at].position][:1]
         # A record from somewhere else is another station's, unless this one has yet to be placed.

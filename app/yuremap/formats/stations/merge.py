@@ -20,6 +20,7 @@ from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.model.station import as_entry
 from yuremap.model.text import listing
 
+INTENSITY_FIELDS = frozenset({"intensity", "intensity_class"})
 _ROUNDING = 0.01
 _NOTABLE_MOVE_KM = 0.05
 _NOT_COMPARED = ("id", "name", "lat", "lon", "problems")
@@ -51,12 +52,11 @@ def updated(station: Entry, row: Entry) -> dict[str, Any]:
 
 def _outdated_intensity(station: Entry, row: Entry) -> str | None:
     """An intensity and a class state one thing, so a new one removes an old other that contradicts it."""
-    pair = {"intensity", "intensity_class"}
-    if len(stated := pair & row.keys()) != 1:
+    if len(stated := INTENSITY_FIELDS & row.keys()) != 1:
         return None
-    value, name = ({**station, **row}.get(field) for field in sorted(pair))
+    value, name = ({**station, **row}.get(field) for field in sorted(INTENSITY_FIELDS))
     agree = value is not None and JMA_CLASSES.label_of(value) == name
-    return None if agree else (pair - stated).pop()
+    return None if agree else min(INTENSITY_FIELDS - stated)
 
 
 class StationList:
@@ -73,11 +73,13 @@ class StationList:
         self._unread: list[Message] = []
 
     def placed(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        """The rows, with the register's position for those that have none and speak of no station here."""
+        """The rows, placed by the register unless a station here or another row gives their position."""
         if self._placer is None:
             return rows
-        finder = Finder(self.stations)
-        return [self._placer.place(row, known=finder.knows) for row in rows]
+        finder = Finder([*self.stations, *rows])
+        return [
+            row if position_of(row) else self._placer.place(row, known=finder.is_placed(row)) for row in rows
+        ]
 
     def add(self, source: str, rows: Sequence[Entry], *, strict: bool = True) -> list[int | None]:
         """Merge the rows, and return the station that each went to, or None for one that yielded.

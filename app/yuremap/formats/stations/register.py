@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -124,16 +124,14 @@ class Placer:
     def _register(self) -> Register:
         return load_register(self._settings)
 
-    def place(
-        self, row: dict[str, Any], known: Callable[[dict[str, Any]], bool] = lambda row: False
-    ) -> dict[str, Any]:
-        """`known` tells whether the row speaks of a station that already has a position."""
+    def place(self, row: dict[str, Any], *, known: bool = False) -> dict[str, Any]:
+        """A `known` row speaks of a station that already has a position."""
         problems, name = row.get("problems", {}), row.get("name")
         code = as_text(row.get("code")) or row.get("id")
         if not (code or name) or any(row.get(key) is not None or key in problems for key in ("lat", "lon")):
             return row
         label, row = as_text(name or code), {key: value for key, value in row.items() if key != "code"}
-        if known(row):
+        if known:
             return row
         self._asked += 1
         row.setdefault("id", label)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from yuremap.formats.stations.identity import MEASUREMENTS, Finder, has_measurement, identity_of
-from yuremap.formats.stations.merge import StationList, updated, without_nulls
+from yuremap.formats.stations.merge import INTENSITY_FIELDS, StationList, updated, without_nulls
 from yuremap.formats.stations.register import Placer
 from yuremap.messages import Message
 from yuremap.service.events.edits import Edits, differences
@@ -23,7 +23,7 @@ class EventStations:
         self._dormant: list[Json] = []
         self.stations = [dict(station) for station in reported]
         orphans = self._amend(edits.amendments)
-        self._merge(StationList(self.stations), [*orphans, *edits.stations], strict=False)
+        self._add_own([*orphans, *edits.stations])
         self._decisions: dict[int, bool] = {}
         # Decisions on stations that have not reported.
         self.waiting: list[Json] = []
@@ -36,14 +36,17 @@ class EventStations:
         return [station | decided.get(at, {}) for at, station in enumerate(self.stations)]
 
     def into(self, edits: Edits) -> Edits:
+        own, finder = self.stations[len(self._reported) :], Finder(self._reported)
+        # An empty amendment records that a reported station is none of the operator's own.
+        changes: dict[int, Json] = {at: {} for station in own for at in finder.namesakes(station)}
         amendments = [
             {"station": identity_of(self._reported[at]), "changes": each}
-            for at, each in self._changes.items()
+            for at, each in (changes | self._changes).items()
         ]
         decisions = [identity_of(self.stations[at]) | {"use": use} for at, use in self._decisions.items()]
         return replace(
             edits,
-            stations=self.stations[len(self._reported) :],
+            stations=own,
             amendments=[*self._dormant, *amendments],
             decisions=[*self.waiting, *decisions],
         )
@@ -58,7 +61,11 @@ class EventStations:
         ]
         merged = StationList(self.stations, placer)
         rows = merged.placed([row for row, is_early in zip(rows, early, strict=True) if not is_early])
-        for row, at in zip(rows, self._merge(merged, rows), strict=True):
+        targets, self.stations = merged.add(_SOURCE, rows), merged.stations
+        for row, at in zip(rows, targets, strict=True):
+            if at is not None and at < len(self._reported):
+                gone = INTENSITY_FIELDS - self.stations[at].keys() if INTENSITY_FIELDS & row.keys() else ()
+                self._note_change(at, row | dict.fromkeys(gone))
             if at is not None and "use" in row and {"id", "name"} & self.stations[at].keys():
                 self._decide(at, row["use"])
         return merged.notes()
@@ -74,7 +81,10 @@ class EventStations:
             if at is not None and "use" in row:
                 self._decisions.pop(at, None)
         self._settle_waiting([row for row in rows if "use" in row])
-        earlier = {*self._changes, *range(len(self._reported), len(self.stations))}
+        earlier = {
+            *(at for at, each in self._changes.items() if each),
+            *range(len(self._reported), len(self.stations)),
+        }
         return replace(self.into(edits), stations=own, amendments=amendments), len(earlier - {*targets})
 
     def _targets(self, rows: Sequence[Json]) -> list[int | None]:
@@ -105,13 +115,15 @@ class EventStations:
                 self._dormant.append(amendment)
         return orphans
 
-    def _merge(self, merged: StationList, rows: Sequence[Json], *, strict: bool = True) -> list[int | None]:
-        targets = merged.add(_SOURCE, rows, strict=strict)
-        self.stations = merged.stations
-        for row, at in zip(rows, targets, strict=True):
-            if at is not None and at < len(self._reported):
-                self._note_change(at, row)
-        return targets
+    def _add_own(self, rows: Sequence[Json]) -> None:
+        """One that an agency has since reported becomes a change to the agency's."""
+        untouched = [at for at in range(len(self._reported)) if at not in self._changes]
+        merged = StationList(self.stations[at] for at in untouched)
+        for row, target in zip(rows, merged.add(_SOURCE, rows, strict=False), strict=True):
+            if target is not None and target < len(untouched):
+                self._note_change(untouched[target], row)
+                self.stations[untouched[target]] = merged.stations[target]
+        self.stations += merged.stations[len(untouched) :]
 
     def _note_change(self, at: int, row: Json) -> None:
         self._changes[at] = updated(self._changes.get(at, {}), row)
