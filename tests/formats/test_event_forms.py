@@ -29,7 +29,7 @@ from yuremap.formats.files.reading import Reading
 from yuremap.formats.reports.grouping import by_earthquake
 from yuremap.formats.request.assemble import read_request
 from yuremap.formats.request.bulletins import read_bulletins
-from yuremap.formats.stations.register import has_register, load_register, register_path
+from yuremap.formats.stations.register import load_register, register_path, register_stamp
 from yuremap.formats.stations.register_import import import_lists
 from yuremap.model.errors import InputError, LimitError
 from yuremap.settings import Settings, load_settings
@@ -191,7 +191,7 @@ def test_a_table_and_a_telegram_merge_through_the_register(register):
 
 
 def test_without_a_register_the_warning_names_the_command():
-    assert not has_register(load_settings())
+    assert not register_stamp(load_settings())
     assert "yuremap register import" in said(read(telegram(stations=STATIONS)))
 
 

@@ -68,17 +68,17 @@ def register_path(settings: Settings) -> Path:
     return settings.data_dir / "register.json"
 
 
-def has_register(settings: Settings) -> bool:
-    return register_path(settings).is_file()
+def register_stamp(settings: Settings) -> tuple[int, ...]:
+    """Changes whenever the register does, and is empty if none was imported."""
+    if not (path := register_path(settings)).is_file():
+        return ()
+    status = path.stat()
+    return status.st_ino, status.st_mtime_ns, status.st_size
 
 
 def load_register(settings: Settings) -> Register:
-    """The register, which is empty if none was imported."""
-    if not has_register(settings):
-        return Register()
-    path = register_path(settings)
-    status = path.stat()
-    return _load(path.resolve(), (status.st_ino, status.st_mtime_ns, status.st_size))
+    stamp = register_stamp(settings)
+    return _load(register_path(settings).resolve(), stamp) if stamp else Register()
 
 
 @lru_cache(maxsize=1)

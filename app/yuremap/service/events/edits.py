@@ -23,6 +23,8 @@ class Edits:
     decisions: list[Json] = field(default_factory=list)
     options: Json = field(default_factory=dict)
     notes: list[Message] = field(default_factory=list)
+    # A digest of the last post of observations, and of the stations that it left.
+    last_post: str | None = None
 
     def stored(self) -> Json:
         return vars(self) | {"format": _FORMAT, "notes": [note.details for note in self.notes]}

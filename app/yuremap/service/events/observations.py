@@ -1,11 +1,13 @@
 """Stations sent for a stored event, as a change to its edits."""
 
+import hashlib
+import json
 from dataclasses import replace
 
 from yuremap.formats.reports.standing import Reported
 from yuremap.formats.request.inputs import read_inputs
 from yuremap.formats.stations.merge import merge_files
-from yuremap.formats.stations.register import Placer
+from yuremap.formats.stations.register import Placer, register_stamp
 from yuremap.messages import Message
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures import MEASURES
@@ -27,10 +29,17 @@ def observations(upload: Upload, settings: Settings, remarks: list[Message]) -> 
     rows = _read(upload, settings, notes)
     remarks += notes
 
+    def digest(stations: EventStations) -> str:
+        state = [rows, stations.composed(), stations.waiting, register_stamp(settings)]
+        return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
+
     def edit(edits: Edits, reported: Reported) -> Edits:
         stations = EventStations(reported.stations, edits)
-        remarks.extend(stations.post(rows, Placer(settings)))
-        return replace(stations.into(edits), notes=list(dict.fromkeys([*edits.notes, *notes])))
+        # Rows that share an id could pair off differently with the stations that they have just made.
+        if digest(stations) != edits.last_post:
+            remarks.extend(stations.post(rows, Placer(settings)))
+        stored_notes = list(dict.fromkeys([*edits.notes, *notes]))
+        return replace(stations.into(edits), notes=stored_notes, last_post=digest(stations))
 
     return edit
 
