@@ -12,7 +12,6 @@ from yuremap.model.request import parse
 
 ASSUMED_DEPTH_KM = 10.0
 ASSUMED_GREAT_MW = 8.5
-OWN_EVENT = "Give an event of your own beside it to use another."
 
 
 @dataclass(frozen=True)
