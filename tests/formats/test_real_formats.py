@@ -1,6 +1,7 @@
 """Files as their agencies published them."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -85,3 +86,12 @@ def test_kumamoto_from_openquake_equals_its_request_body(formats, real_event, tm
     np.testing.assert_allclose(found.pgv, expected.pgv, rtol=1e-4)
     # The request body rounds PGA to 0.01 gal.
     np.testing.assert_allclose(found.pga, expected.pga, rtol=2e-3)
+
+
+def test_all_that_is_said_of_noto_2024_is_japanese(formats):
+    result = yuremap.estimate(formats / "p2pquake-2024-noto.json")
+    reasons = [each for s in result["stations"] for each in (*s["reason_details"], *s["note_details"])]
+    assert [each["en"] for each in result["warning_details"]] == result["warnings"]
+    assert len(reasons) >= result["stations_rejected"] > 0
+    for said in (*result["warning_details"], *reasons):
+        assert not re.search("[a-z]{3}", re.sub("`.*?`", "", said["ja"])), said["ja"]
