@@ -61,7 +61,7 @@ def test_upload_see_click_and_download(browser, served, version):
         expect(page.locator("#event-list [aria-current] b")).to_have_text("Uploaded <i>case</i>")
         expect(page.locator("#chart circle")).to_have_count(30)
         expect(page.locator(".shaking .leaflet-tile-loaded").first).to_be_visible()
-        expect(page.locator("#warnings")).to_contain_text("Rejected 1 station")
+        expect(page.locator("#warnings > .level-caution", has_text="Rejected 1 station")).to_be_visible()
 
         size = page.locator("#map").bounding_box()
         page.click("#map", position={"x": size["width"] * 0.63, "y": size["height"] * 0.88})

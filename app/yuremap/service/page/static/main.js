@@ -10,6 +10,7 @@ import { drawPlaces } from "./places.js";
 import { moment, switchLanguage, t, translatePage } from "./text.js";
 import { setUpUpload } from "./upload.js";
 import { eventName, marksOf, measuresOf } from "./values.js";
+import { messages } from "./warnings.js";
 
 const [PAGE, MOST_EVENTS] = [30, 500];
 // No notice tells of a version that is only queued, so the list is also fetched by the clock.
@@ -44,7 +45,7 @@ async function loadView(event, brief) {
   [view.map, view.fault] = await Promise.all([loadLegend(event.id, version), get(`${versionPath(version)}/fault.geojson`)]);
   // This needs a fit, so the map does not wait for it.
   get(`${versionPath(version)}/trend.json`)
-    .then((trend) => (view.trend = trend), (error) => view.remarks.push(`${t("chart")}: ${linesOf(error).join(" ")}`))
+    .then((trend) => (view.trend = trend), (error) => view.remarks.push(...messages(null, `${t("chart")}: ${linesOf(error).join(" ")}`)))
     .then(() => state.view === view && drawView());
   return view;
 }

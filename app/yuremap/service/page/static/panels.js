@@ -7,7 +7,7 @@ import { goTo, isPlaced, visibleBox } from "./map.js";
 import { classesOf, figure, measureName, unitOf } from "./measures.js";
 import { moment, t } from "./text.js";
 import * as values from "./values.js";
-import { inOrder, isRoutine, line, lines, messages, reasonLines, warningsIn, worded } from "./warnings.js";
+import { inOrder, isRoutine, line, lines, reasonLines, warningsIn, worded } from "./warnings.js";
 
 const LISTED = 5;
 const MOST_LISTED = 500;
@@ -29,7 +29,7 @@ export function drawEvents(events, chosen, layersOf) {
   }));
 }
 
-const warningsOf = (view) => inOrder([...messages(null, view.remarks), ...warningsIn(view.trend), ...warningsIn(view.version)]);
+const warningsOf = (view) => inOrder([...view.remarks, ...warningsIn(view.trend), ...warningsIn(view.version)]);
 
 // Each of these has a banner of its own.
 const BANNERED = ["drill", "synthetic_event", "event_cancelled", "no_observations"];
@@ -54,7 +54,8 @@ export function drawHeadline(view) {
         el("span", {}, t("version", version.version)),
         map && el("span", {}, t("stationCounts", version.stations_used, version.stations_rejected)),
         el("span", {}, t("estimate")))),
-    unsaid.filter(({ level }) => level === "critical").map(line),
+    // One of each kind, which leaves room for the map. The panel has them all.
+    unsaid.filter((message) => message.level === "critical" && message === unsaid.find(({ code }) => code === message.code)).map(line),
     caution && el("button", { class: "caution", onclick: () => byId("warnings").scrollIntoView() },
       el("b", {}, t("warningCount", pressing.length)),
       el("span", {}, worded(caution))));

@@ -3,6 +3,7 @@
 import { eventPath, linesOf, request } from "./api.js";
 import { byId, el, fill } from "./dom.js";
 import { t } from "./text.js";
+import { messages } from "./warnings.js";
 
 const dialog = byId("upload");
 let files = [];
@@ -57,9 +58,9 @@ export function setUpUpload(exists, stored) {
     try {
       if (!byId("replace").checked && (await exists(id))) return offerToReplace(true);
       const url = eventPath(id) + (byId("is-drill").checked ? "?drill=true" : "");
-      const { remarks } = await (await request(url, { method: "PUT", body })).json();
+      const answer = await (await request(url, { method: "PUT", body })).json();
       dialog.close();
-      stored(id, remarks);
+      stored(id, messages(answer.remark_details, answer.remarks));
     } catch (error) {
       fill("upload-errors", linesOf(error).map((line) => el("li", {}, line)));
     } finally {
