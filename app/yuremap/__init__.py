@@ -7,7 +7,7 @@ from yuremap.model.errors import InputError, LimitError, YuremapError
 if TYPE_CHECKING:
     from yuremap.library import estimate, make_map, write_map
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "LimitError", "YuremapError", "estimate", "make_map", "write_map"]
 
 

@@ -106,7 +106,7 @@ def test_every_export_is_made_from_a_stored_version(untouched, name):
     assert reasons <= {feature["properties"]["reason"] for feature in features}
     answer = ok(untouched.post(f"{path}/exposure", content="id,lat,lon\nA,35.01,135.02\n")).json()
     assert answer["places"][0]["pgv"] == pytest.approx(released["points"][0]["place"]["pgv"], rel=ROUNDING)
-    assert set(released["document"]["warnings"]) <= set(answer["warnings"])
+    assert set(released["document"]["summary"]["warnings"]) <= set(answer["warnings"])
 
 
 def test_a_stored_export_is_served(untouched):

@@ -1,6 +1,7 @@
 import pytest
 import schemathesis
-from hypothesis import Phase, settings
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
 
 from synthetic import BBOX, EVENT, station
 from yuremap.service.app import create_app
@@ -22,11 +23,15 @@ def api(tmp_path_factory):
 
 # The stream of notifications never ends.
 schema = schemathesis.openapi.from_dict(create_app(Settings()).openapi()).exclude(path="/v1/notifications")
+OPERATIONS = [found.ok() for found in schema.get_all_operations()]
 
 
-@schema.parametrize()
+# `schema.parametrize` gives every operation's test one id, and xdist then runs only the first.
+@pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.label)
+@given(data=st.data())
 @settings(max_examples=8, phases=[Phase.generate])
-def test_no_generated_request_is_a_server_error(api, case):
+def test_no_generated_request_is_a_server_error(api, operation, data):
+    case = data.draw(st.one_of(*(operation.as_strategy(mode) for mode in schemathesis.GenerationMode)))
     # Reads go to a finished version, so that they get past the look-up.
     if case.method == "GET" or "version" in (case.path_parameters or {}):
         known = {"id": "synthetic", "version": "1"}

@@ -18,7 +18,7 @@ def test_a_close_up_needs_the_key_that_other_files_do_not(start):
 
 
 def test_products_are_made_on_request_and_only_so_many_are_kept(service, monkeypatch):
-    monkeypatch.setattr(serving, "_MOST_KEPT", 2)
+    monkeypatch.setattr(serving, "_MOST_STORED_PRODUCTS", 2)
     service.put("/v1/events/quake", json=body())
     service.work()
     version = Version.open(service.store, "quake", "1")
