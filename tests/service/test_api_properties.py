@@ -1,6 +1,6 @@
 import pytest
 import schemathesis
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, given, reject, settings
 from hypothesis import strategies as st
 
 from synthetic import BBOX, EVENT, station
@@ -38,5 +38,11 @@ def test_no_generated_request_is_a_server_error(api, operation, data):
         case.path_parameters = {name: known.get(name, value) for name, value in case.path_parameters.items()}
     arguments = case.as_transport_kwargs(base_url="http://testserver")
     arguments.pop("cookies")
-    response = api.request(**arguments)
+    try:
+        request = api.build_request(**arguments)
+        request.read()
+    except (AttributeError, TypeError):
+        # No client can send it, as when a number stands for a file.
+        reject()
+    response = api.send(request)
     assert response.status_code < 500, response.text

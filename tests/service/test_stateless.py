@@ -114,9 +114,3 @@ def test_a_long_map_blocks_nothing_and_a_full_service_says_so(monkeypatch, runni
         statuses = client.get("/healthz").status_code, client.post("/v1/estimates", json=body()).status_code
         release.set()
         assert (*statuses, long_map.result().status_code) == (200, expected, 200)
-
-
-def test_a_broken_form_is_the_senders_error(client):
-    headers = {"Content-Type": "multipart/form-data; boundary=b"}
-    response = client.post("/v1/maps", content=b"--b\r\nno header\r\n\r\nx\r\n--b--\r\n", headers=headers)
-    assert (response.status_code, "form cannot be read" in response.json()["detail"]) == (400, True)

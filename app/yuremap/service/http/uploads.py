@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fastapi import Request as HttpRequest
-from python_multipart.exceptions import FormParserError
 from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
@@ -58,8 +57,6 @@ async def receive_upload(
         return await _receive_form(http, settings, fields)
     except ClientDisconnect:
         raise HTTPException(400, "The body ended early.") from None
-    except FormParserError as error:
-        raise HTTPException(400, f"The form cannot be read: {error}") from None
 
 
 async def _receive_form(http: HttpRequest, settings: Settings, fields: Sequence[str]) -> Upload:
