@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -14,12 +15,13 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import MemoryFile
 from rasterio.windows import Window
 
+from yuremap.formats.files.archives import Allowance, is_archive, unpack
 from yuremap.formats.files.decoding import decode
 from yuremap.formats.files.document import Document
 from yuremap.formats.ground.mesh_csv import MESH_CODE
 from yuremap.formats.tables.kinds import TableKind
 from yuremap.formats.tables.streamed import read_chunks, read_head, read_numbers, refuse
-from yuremap.messages import Message, say
+from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
 from yuremap.model.assets import People
 from yuremap.model.errors import InputError, LimitError, Problem
@@ -28,17 +30,45 @@ from yuremap.model.text import listing, quoted
 
 MAX_RASTER_CELLS = 200_000_000
 _CELLS_AT_ONCE = 1_000_000
+_ARCHIVE_BYTES = 64 * 2**20
 _MOST_IN_A_CELL = 1e8
 _TIFF_STARTS = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _COUNT = ("population", "people", "pop", "人口", "人口総数", "総人口")
 _PEOPLE = TableKind({"code": MESH_CODE, "count": _COUNT}, values=frozenset({"code"}), least_fields=1)
 
 
-def read_population(document: Document, notes: list[Message]) -> Iterator[People]:
+def read_population(
+    document: Document, notes: list[Message], allowance: Allowance | None = None
+) -> Iterator[People]:
+    """The people of a file, or of every table and GeoTIFF in an archive, as the census is downloaded."""
+    if not is_archive(document.content):
+        yield from _of_file(document, notes)
+        return
+    members = unpack(document, allowance or Allowance(_ARCHIVE_BYTES))
+    wanted = [member for member in members if _may_hold_people(member)] or members[:1]
+    if not wanted:
+        raise InputError(Problem(document.name, "is an empty archive"))
+    if skipped := [member.name for member in members if member not in wanted]:
+        notes.append(say("files_ignored", files=first_few(skipped, 20)))
+    for member in wanted:
+        yield from _of_file(member, notes)
+
+
+def _may_hold_people(member: Document) -> bool:
+    """Notes and definitions come with a download. A CSV is never one, so a faulty one is an error."""
+    if member.content.startswith(_TIFF_STARTS) or member.name.lower().endswith((".csv", ".tsv")):
+        return True
+    with suppress(InputError):
+        head = read_head(partial(io.BytesIO, member.content), member.name, _PEOPLE)
+        return head is not None and "code" in _PEOPLE.columns(head.headers)
+    return member.name.lower().rpartition("/")[2].startswith("tbl")
+
+
+def _of_file(document: Document, notes: list[Message]) -> Iterator[People]:
     if document.content.startswith(_TIFF_STARTS):
         return _of_raster(document)
     if document.content.startswith(b"PK\x03\x04"):
-        raise InputError(Problem(document.name, "is a zip or a workbook; send the CSV or GeoTIFF itself"))
+        raise InputError(Problem(document.name, "is a workbook; save it as CSV"))
     return _of_mesh_table(document, notes)
 
 
