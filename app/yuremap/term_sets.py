@@ -10,10 +10,13 @@ from tempfile import TemporaryDirectory
 
 from pydantic import ValidationError
 
-from yuremap.gmpe import DEFAULT_EQUATION, EQUATIONS
+from yuremap.gmpe import EQUATIONS
+from yuremap.gmpe.auto import choose_equation
 from yuremap.gmpe.equation import Equation
 from yuremap.gmpe.learned import learned_equation
 from yuremap.model.errors import InputError, Problem
+from yuremap.model.event import Event
+from yuremap.model.request import AUTO, Options
 from yuremap.model.terms import TermSet
 from yuremap.model.text import listing, quoted
 
@@ -43,15 +46,17 @@ class TermSets:
         except ValidationError:
             raise InputError(Problem(field, "is damaged, or from a newer Yuremap", quoted(label))) from None
 
-    def equation(self, name: str | None) -> Equation:
-        """A published equation, or that of a set."""
-        if name is None or name in EQUATIONS:
-            return EQUATIONS[name or DEFAULT_EQUATION.name]
+    def equation(self, event: Event, options: Options) -> Equation:
+        """The equation that the options name or leave to `auto`: a built-in one, or that of a set."""
+        if (name := options.gmpe or AUTO) == AUTO:
+            return choose_equation(event, options)
+        if name in EQUATIONS:
+            return EQUATIONS[name]
         if (
             self._find(name) is None
             or (equation := learned_equation(self.load(name, "options.gmpe"))) is None
         ):
-            choices = f"choose one of {', '.join(EQUATIONS)}, or a learned set that has an equation"
+            choices = f"choose one of {', '.join(EQUATIONS)}, {AUTO}, or a learned set that has an equation"
             raise InputError(Problem("options.gmpe", choices, quoted(name)))
         return equation
 
@@ -84,7 +89,7 @@ class TermSets:
 
 
 def check_name(name: str) -> None:
-    if not re.fullmatch(r"\w[\w.-]{0,63}", name) or name in (*EQUATIONS, NO_TERMS):
+    if not re.fullmatch(r"\w[\w.-]{0,63}", name) or name in (*EQUATIONS, AUTO, NO_TERMS):
         rule = "use up to 64 letters, digits, dots and hyphens, and not `none` or an equation's name"
         raise InputError(Problem("name", rule, quoted(name)))
 

@@ -47,7 +47,7 @@ def _check(request: Request, settings: Settings) -> _Checked:
     settings.check_counts(len(request.stations), len(request.sites))
     _check_measures(request, settings.max_stations)
     options, warnings = request.options, list[Message]()
-    equation = TermSets(settings.data_dir).equation(options.gmpe)
+    equation = TermSets(settings.data_dir).equation(request.event, options)
     terms = _station_terms(options, settings, warnings)
     if options.grid is not None:
         # A wrong name is the sender's to mend. A damaged file is not, and is met when the map is made.

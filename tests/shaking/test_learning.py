@@ -285,4 +285,4 @@ def test_the_service_learns_from_its_own_events_and_a_version_keeps_the_set_that
     assert [entry["id"] for entry in version["silent_stations"]] == ["S7"]
     models = client.get("/v1/models").json()
     assert [entry["name"] for entry in models["station_terms"]] == ["own"]
-    assert [entry["name"] for entry in models["gmpes"]][::4] == ["si_midorikawa_1999", "own@1"]
+    assert [entry["name"] for entry in models["gmpes"]][-2:] == ["auto", "own@1"]

@@ -17,7 +17,7 @@ Inputs = Annotated[
 GridsDir = Annotated[Path | None, typer.Option(help="The folder of site grids. [env: YUREMAP_GRIDS_DIR]")]
 Measures = Annotated[str | None, typer.Option(help="Comma-separated: pgv, pga, si, intensity, sa1.0, ...")]
 Method = Annotated[str | None, typer.Option(help="adaptive (the default) or sawada2008.")]
-Gmpe = Annotated[str | None, typer.Option(help="The attenuation equation.")]
+Gmpe = Annotated[str | None, typer.Option(help="The attenuation equation. By default, auto.")]
 StationTerms = Annotated[str | None, typer.Option(help="A learned set: NAME, NAME@VERSION or none.")]
 Grid = Annotated[str | None, typer.Option(help="Use this site grid alone.")]
 DefaultAvs30 = Annotated[float | None, typer.Option(help="AVS30 in m/s beyond every grid (400).")]

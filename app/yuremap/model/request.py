@@ -15,6 +15,7 @@ from yuremap.model.text import printable, quoted
 
 Bounds = tuple[float, float, float, float]
 Method = Literal["adaptive", "sawada2008"]
+AUTO = "auto"
 _MOST_PROBLEMS = 20
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -30,7 +31,7 @@ class Options(BaseModel):
         None, description="West, south, east, north. By default, where shaking matters"
     )
     method: Method = "adaptive"
-    gmpe: Label | None = Field(None, description="The attenuation equation; see /v1/models")
+    gmpe: Label | None = Field(AUTO, description="The attenuation equation; see /v1/models")
     pgv_amplification: Literal["midorikawa_1994", "jshis"] = "midorikawa_1994"
     grid: Label | None = Field(None, description="Use this site grid alone, not the finest at each cell")
     default_avs30: Avs30 = 400.0

@@ -10,6 +10,7 @@ from yuremap.formats.stations.merge import without_nulls
 from yuremap.messages import as_message, first_few, say
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError
+from yuremap.model.event import Event
 from yuremap.model.request import Options, Request, parse
 from yuremap.service.events.edits import Edits
 from yuremap.service.events.stations import EventStations
@@ -40,7 +41,7 @@ def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings)
         "request": {
             "event": event,
             "stations": stations.composed(),
-            "options": _pinned(options, settings),
+            "options": _pinned(event, options, settings),
             "notes": [note.details for note in notes],
         },
         "settings": settings.model_dump(include={"max_cells", "max_stations", "station_terms"}),
@@ -48,11 +49,11 @@ def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings)
     }
 
 
-def _pinned(options: Options, settings: Settings) -> Json:
+def _pinned(event: Json, options: Options, settings: Settings) -> Json:
     """A name that cannot be resolved stays as it is, for `check` or the map to report."""
     sets, pinned = TermSets(settings.data_dir), options.model_dump(mode="json")
     with suppress(InputError):
-        pinned["gmpe"] = sets.equation(options.gmpe).name
+        pinned["gmpe"] = sets.equation(parse(Event, event), options).name
     label = options.station_terms or settings.station_terms or NO_TERMS
     if label == NO_TERMS:
         pinned["station_terms"] = label

@@ -1,5 +1,6 @@
 """The route that lists what the options can choose."""
 
+from dataclasses import replace
 from typing import Any, get_args
 
 from fastapi import APIRouter
@@ -8,10 +9,15 @@ from yuremap.gmpe import DEFAULT_EQUATION, EQUATIONS
 from yuremap.gmpe.learned import learned_equation
 from yuremap.ground.amplification import PGV_AMPLIFICATIONS
 from yuremap.model.measures import MEASURES
-from yuremap.model.request import Method, Options
+from yuremap.model.request import AUTO, Method, Options
 from yuremap.products.colours import describe_measure
 from yuremap.settings import Settings
 from yuremap.term_sets import TermSets
+
+# Listed with the ranges of the equation that it starts from, so that every entry has the same fields.
+_AUTO = replace(
+    DEFAULT_EQUATION, name=AUTO, citation="Chosen by the event and the method; results name the choice"
+)
 
 
 def model_routes(settings: Settings) -> APIRouter:
@@ -27,7 +33,7 @@ def model_routes(settings: Settings) -> APIRouter:
             "gmpes": [
                 {
                     "name": equation.name,
-                    "default": equation is DEFAULT_EQUATION,
+                    "default": equation.name == defaults.gmpe,
                     "citation": equation.citation,
                     "measures": equation.gives,
                     "magnitude_type": equation.magnitude_type,
@@ -36,7 +42,7 @@ def model_routes(settings: Settings) -> APIRouter:
                     "max_distance_km": equation.max_distance_km,
                     "has_soil_term": equation.has_soil_term,
                 }
-                for equation in (*EQUATIONS.values(), *filter(None, map(learned_equation, newest)))
+                for equation in (*EQUATIONS.values(), _AUTO, *filter(None, map(learned_equation, newest)))
             ],
             "pgv_amplifications": [
                 {"name": name, "default": name == defaults.pgv_amplification} for name in PGV_AMPLIFICATIONS
