@@ -1,6 +1,6 @@
 """Attenuation equations, one file for each paper."""
 
-from yuremap.gmpe import ikemoto_2008, morikawa_fujiwara_2013, si_midorikawa_1999
+from yuremap.gmpe import akkar_2014, boore_2014, ikemoto_2008, morikawa_fujiwara_2013, si_midorikawa_1999
 
 EQUATIONS = {
     equation.name: equation
@@ -9,6 +9,8 @@ EQUATIONS = {
         morikawa_fujiwara_2013.EQUATION,
         morikawa_fujiwara_2013.MODEL_2_EQUATION,
         ikemoto_2008.EQUATION,
+        boore_2014.EQUATION,
+        akkar_2014.EQUATION,
     )
 }
 DEFAULT_EQUATION = si_midorikawa_1999.EQUATION

@@ -68,6 +68,9 @@ class Event(Value):
     mj: Magnitude | None = Field(None, description="JMA magnitude")
     type: EventType | None = Field(None, description="Inferred, with a warning, when left out")
     plate: Plate | None = Field(None, description="Of a subduction event in Japan, if the equation needs it")
+    rake: Number | None = Field(
+        None, ge=-360, le=360, description="Degrees: 0 is strike-slip, 90 reverse and -90 normal"
+    )
     fault: tuple[Segment, ...] = Field((), max_length=MAX_SEGMENTS)
     drill: bool = Field(False, description="An exercise or a test, not a real earthquake")
     synthetic: bool = Field(False, description="The event and its records are invented")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import reduce
+from itertools import combinations
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from yuremap.model.event import Segment
 from yuremap.model.frame import Frame, travel
 
 _NEGLIGIBLE_KM = 1e-6
+_SLIVER_KM = 0.005
 
 
 def segment_corners(segment: Segment, frame: Frame, hypocentre_depth_km: float) -> Floats:
@@ -73,12 +75,39 @@ class _Triangle:
         return squared
 
 
-def _triangles(ring: Floats) -> list[_Triangle]:
+class _Line:
+    """What an upright triangle is from above: the line between its two farthest corners."""
+
+    def __init__(self, corners: Floats) -> None:
+        start, end = max(combinations(corners[:, :2].tolist(), 2), key=lambda pair: math.dist(*pair))
+        self._start, self._length = start, math.dist(start, end)
+        self._step = [
+            (to - at) / max(self._length, _NEGLIGIBLE_KM) for at, to in zip(start, end, strict=True)
+        ]
+
+    def squared_distance(self, x: Floats, y: Floats, depth: float) -> Floats:
+        east, north = x - self._start[0], y - self._start[1]
+        along = np.clip(east * self._step[0] + north * self._step[1], 0, self._length)
+        squared: Floats = (east - along * self._step[0]) ** 2 + (north - along * self._step[1]) ** 2
+        return squared
+
+
+_Part = _Triangle | _Line
+
+
+def _shadow(corners: Floats) -> _Part:
+    """A triangle as seen from above. A sliver is a line, since rounding would blur which side is inside."""
+    flat = corners * np.array([1, 1, 0])
+    is_sliver = ring_area(flat[[0, 1, 2, 2]]) <= _SLIVER_KM * np.ptp(flat, axis=0).max()
+    return _Line(flat) if is_sliver else _Triangle(flat)
+
+
+def _halves(ring: Floats) -> list[Floats]:
     """Two triangles follow a warped plane exactly at its edges. They share the shorter diagonal."""
     if np.linalg.norm(ring[1] - ring[3]) < np.linalg.norm(ring[0] - ring[2]) - _NEGLIGIBLE_KM:
         ring = np.roll(ring, 1, axis=0)
     halves = (ring[[0, 1, 2]], ring[[2, 3, 0]])
-    return [_Triangle(half) for half in halves if ring_area(half[[0, 1, 2, 2]]) > _NEGLIGIBLE_KM**2]
+    return [half for half in halves if ring_area(half[[0, 1, 2, 2]]) > _NEGLIGIBLE_KM**2]
 
 
 class Rupture:
@@ -87,21 +116,37 @@ class Rupture:
     def __init__(self, rings: Sequence[Floats], hypocentre_depth_km: float) -> None:
         self.rings = list(rings)
         self._depth = hypocentre_depth_km
-        self._triangles = [triangle for ring in rings for triangle in _triangles(ring)]
+        halves = [half for ring in rings for half in _halves(ring)]
+        self._triangles = [_Triangle(half) for half in halves]
+        self._shadows = [_shadow(half) for half in halves]
 
     def distance(self, x: Floats, y: Floats, depth: float = 0.0) -> Floats:
         """The shortest 3-D distance in km from each point."""
         if not self._triangles or not x.size:
             return np.sqrt(x * x + y * y + (self._depth - depth) ** 2)
-        candidates = self._candidates(x, y, depth)
+        candidates = _candidates(self._triangles, x, y, depth)
         nearest: Floats = reduce(np.minimum, (part.squared_distance(x, y, depth) for part in candidates))
         return np.sqrt(nearest)
 
-    def _candidates(self, x: Floats, y: Floats, depth: float) -> list[_Triangle]:
-        """The triangles that can be the nearest one to any of these points."""
-        if len(self._triangles) <= 4:
-            return self._triangles
-        middle = np.array([(x.min() + x.max()) / 2]), np.array([(y.min() + y.max()) / 2])
-        gaps = np.sqrt([part.squared_distance(*middle, depth)[0] for part in self._triangles])
-        reach = gaps.min() + math.hypot(np.ptp(x), np.ptp(y))
-        return [part for part, gap in zip(self._triangles, gaps, strict=True) if gap <= reach]
+    def typical_joyner_boore(self, distance: Floats) -> Floats:
+        """The Joyner-Boore distance that goes with a rupture distance, beside the fault's top edge."""
+        top = min((float(ring[:, 2].min()) for ring in self.rings), default=self._depth)
+        return np.sqrt(np.maximum(distance * distance - top * top, 0))
+
+    def joyner_boore(self, x: Floats, y: Floats) -> Floats:
+        """The shortest distance in km to the fault's outline as seen from above, and 0 within it."""
+        if not self._triangles or not x.size:
+            return np.sqrt(x * x + y * y)
+        parts = _candidates(self._shadows, x, y, 0.0)
+        nearest: Floats = reduce(np.minimum, (part.squared_distance(x, y, 0.0) for part in parts))
+        return np.sqrt(nearest)
+
+
+def _candidates(parts: Sequence[_Part], x: Floats, y: Floats, depth: float) -> Sequence[_Part]:
+    """The parts that can be the nearest one to any of these points."""
+    if len(parts) <= 4:
+        return parts
+    middle = np.array([(x.min() + x.max()) / 2]), np.array([(y.min() + y.max()) / 2])
+    gaps = np.sqrt([part.squared_distance(*middle, depth)[0] for part in parts])
+    reach = gaps.min() + math.hypot(np.ptp(x), np.ptp(y))
+    return [part for part, gap in zip(parts, gaps, strict=True) if gap <= reach]

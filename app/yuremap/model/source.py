@@ -28,6 +28,7 @@ class Source:
     plate: Plate | None
     frame: Frame
     rupture: Rupture
+    rake: float | None = None
 
 
 def resolve_source(event: Event, warnings: list[Message]) -> Source:
@@ -44,6 +45,7 @@ def resolve_source(event: Event, warnings: list[Message]) -> Source:
         depth_km=event.depth_km,
         type=event.type or _infer_type(mw, event.depth_km, warnings),
         plate=event.plate,
+        rake=event.rake,
         frame=frame,
         rupture=_rupture(event, frame, warnings),
     )

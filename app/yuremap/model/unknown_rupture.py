@@ -22,6 +22,8 @@ _SIZE_FACTORS = (0.65, 1.0, 1.5)
 # Where the hypocentre lies, as a share of the length and of the width from the top.
 _ALONG, _DOWN = (0.05, 0.2, 0.4), (0.4, 0.8)
 _SHALLOWEST_KM = 1.0
+# Equations in Joyner-Boore distance fall with log sqrt(r^2 + h^2), and this is a usual h.
+_PSEUDO_DEPTH_KM = 6.0
 _AZIMUTHS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _RADII = np.concatenate([[0.0], np.geomspace(0.5, 4000, 80)])
 
@@ -39,11 +41,14 @@ class UnknownRupture(Rupture):
         # Shaking falls as 1 / (r + c), with Si and Midorikawa's c for PGV.
         near_field = 0.0028 * math.pow(10, 0.5 * min(mw, 8.3))
         planes = product(_SIZE_FACTORS, _DIPS[kind], _ALONG, _DOWN)
-        distances = [
+        both = [
             _plane_distances(size * self.length_km, min(size * width_km, _WIDEST_KM[kind]), depth_km, *shape)
             for size, *shape in planes
         ]
-        log_distance = np.log10(np.array(distances) + near_field)
+        distances, from_above = np.array(both).swapaxes(0, 1)
+        mean_square = np.exp(np.log(from_above**2 + _PSEUDO_DEPTH_KM**2).mean(axis=(0, 2)))
+        self._mean_joyner_boore = np.sqrt(np.maximum(mean_square - _PSEUDO_DEPTH_KM**2, 0))
+        log_distance = np.log10(distances + near_field)
         self._mean_distance = 10 ** log_distance.mean(axis=(0, 2)) - near_field
         harmonics = np.fft.rfft(log_distance, axis=2) / len(_AZIMUTHS)
         power = 2 * (np.abs(harmonics) ** 2).mean(axis=0)
@@ -52,6 +57,14 @@ class UnknownRupture(Rupture):
     def distance(self, x: Floats, y: Floats, depth: float = 0.0) -> Floats:
         distance: Floats = np.interp(np.sqrt(x * x + y * y), _RADII, self._mean_distance).astype(x.dtype)
         return distance
+
+    def joyner_boore(self, x: Floats, y: Floats) -> Floats:
+        distance: Floats = np.interp(np.sqrt(x * x + y * y), _RADII, self._mean_joyner_boore).astype(x.dtype)
+        return distance
+
+    def typical_joyner_boore(self, distance: Floats) -> Floats:
+        typical: Floats = np.interp(distance, self._mean_distance, self._mean_joyner_boore)
+        return typical
 
     def spread(self, x: Floats, y: Floats) -> list[Floats]:
         """Five patterns in log10 PGV. Their squares sum to the variance that the unknown fault adds."""
@@ -69,13 +82,13 @@ class UnknownRupture(Rupture):
 
 def _plane_distances(
     length: float, width: float, depth: float, dip: float, along: float, down: float
-) -> Floats:
-    """From the surface at each radius and azimuth to a plane through the hypocentre that strikes north."""
+) -> tuple[Floats, Floats]:
+    """Rupture and Joyner-Boore distances, by radius and azimuth, to a plane that strikes north."""
     sine, cosine = math.sin(math.radians(dip)), math.cos(math.radians(dip))
     above = min(down * width, max(depth - _SHALLOWEST_KM, 0) / sine)
     east, north = np.outer(_RADII, np.sin(_AZIMUTHS)), np.outer(_RADII, np.cos(_AZIMUTHS))
     down_dip, normal = east * cosine - depth * sine, east * sine + depth * cosine
     past_end = north - np.clip(north, -along * length, (1 - along) * length)
     past_edge = down_dip - np.clip(down_dip, -above, width - above)
-    distance: Floats = np.sqrt(past_end**2 + past_edge**2 + normal**2)
-    return distance
+    past_outline = east - np.clip(east, -above * cosine, (width - above) * cosine)
+    return np.sqrt(past_end**2 + past_edge**2 + normal**2), np.sqrt(past_end**2 + past_outline**2)
