@@ -96,6 +96,14 @@ class Raster:
         values[covered] = self._gather(rows, columns, band)
         return values, covered
 
+    def pixel_centres(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        """The longitude and latitude of the centre of the cell under each of these scattered points."""
+        row, column = self._pixels(lon, lat)
+        x, y = self._dataset.transform * (column + 0.5, row + 0.5)
+        if self._transformer is not None:
+            x, y = map(np.array, self._transformer.transform(x.tolist(), y.tolist(), direction="INVERSE"))
+        return x, y
+
     def _pixels(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         x, y = lon, lat
         if self._transformer is not None:

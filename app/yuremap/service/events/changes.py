@@ -99,8 +99,8 @@ def _add_version(
     if event.time is not None and event.time.tzinfo is not None:
         known["time"] = event.time.timestamp()
     if row is None:
-        first = {"id": event_id, "folder": uuid4().hex, "created_at": now, "time": now, "edits": {}}
-        db.execute(insert(events).values(first | known))
+        first = {"id": event_id, "folder": uuid4().hex, "created_at": now, "time": now}
+        db.execute(insert(events).values(first | known | {"edits": Edits().stored()}))
     else:
         db.execute(update(events).where(events.c.id == event_id).values(known))
     shown = event.model_dump(mode="json", include=set(Event.model_fields) - {"fault"})

@@ -1,11 +1,13 @@
 """What the operator has said about an event. It is kept apart from agencies' reports, and outranks them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
 from yuremap.formats.stations.identity import identity_of
 from yuremap.messages import Message, as_message
+from yuremap.service.events.release_1 import RELEASE_1_DEFAULTS
 from yuremap.shaking.report import Json
 
 _FORMAT = 2
@@ -22,9 +24,20 @@ class Edits:
     # Each names a station, and has its `use`.
     decisions: list[Json] = field(default_factory=list)
     options: Json = field(default_factory=dict)
+    # The defaults of the release that first stored the event. Each holds until someone changes its option.
+    held_options: Json = field(default_factory=dict)
     notes: list[Message] = field(default_factory=list)
     # A digest of the last post of observations, and of the stations that it left.
     last_post: str | None = None
+
+    def with_options(self, options: Json, named: Iterable[str] = ()) -> "Edits":
+        """An option that this changes, or that is `named`, follows today's default from here on."""
+        changed = {
+            *named,
+            *(name for name in self.held_options if options.get(name) != self.options.get(name)),
+        }
+        held = {name: value for name, value in self.held_options.items() if name not in changed}
+        return replace(self, options=options, held_options=held)
 
     def stored(self) -> Json:
         return vars(self) | {"format": _FORMAT, "notes": [note.details for note in self.notes]}
@@ -51,7 +64,8 @@ def _from_format_1(stored: Json, reported: list[Json]) -> Json:
                 {"station": identity_of(each), "changes": changes} for each in by_id[changes["id"]]
             ]
     decisions = [{"id": name, "use": use} for name, use in stored.get("decisions", {}).items()]
-    return stored | {"stations": own, "amendments": amendments, "decisions": decisions}
+    held = {"held_options": dict(RELEASE_1_DEFAULTS)}
+    return stored | held | {"stations": own, "amendments": amendments, "decisions": decisions}
 
 
 def differences(given: Json, reported: Json) -> Json:

@@ -13,6 +13,7 @@ from yuremap.model.errors import InputError
 from yuremap.model.event import Event
 from yuremap.model.request import Options, Request, parse
 from yuremap.service.events.edits import Edits
+from yuremap.service.events.release_1 import as_in_release_1, completed
 from yuremap.service.events.stations import EventStations
 from yuremap.service.events.views import timestamp
 from yuremap.settings import Settings
@@ -35,7 +36,7 @@ def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings)
     if waiting := sorted(decision.get("id") or decision["name"] for decision in stations.waiting):
         notes.append(say("decisions_waiting", stations=first_few(waiting)))
     defaults = settings.trigger_options.model_dump(exclude_unset=True) if reported.reports else {}
-    options = parse(Options, defaults | reported.options | edits.options, "options")
+    options = parse(Options, edits.held_options | defaults | reported.options | edits.options, "options")
     return {
         "format": _FORMAT,
         "request": {
@@ -81,13 +82,13 @@ def in_english(stored: Json) -> Json:
 
 def digest(inputs: Json) -> str:
     """Equal for inputs that give the same map, whatever their format and the order of their stations."""
-    request = in_english(inputs["request"])
+    request = in_english(inputs["request"]) | {"options": as_in_release_1(inputs["request"]["options"])}
     stations = sorted(json.dumps(station, sort_keys=True) for station in request["stations"])
     return hashlib.sha256(json.dumps(request | {"stations": stations}, sort_keys=True).encode()).hexdigest()
 
 
 def stored_request(inputs: Json) -> Request:
-    return parse(Request, inputs["request"])
+    return parse(Request, inputs["request"] | {"options": completed(inputs["request"]["options"])})
 
 
 def check(inputs: Json, settings: Settings) -> None:

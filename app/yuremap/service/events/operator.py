@@ -39,9 +39,8 @@ def replacement(
             edits, left_out = EventStations(reported.stations, edits).put(stations, edits)
             remarks.extend([say("stations_replaced", count=left_out)] if left_out else [])
         return replace(
-            edits,
+            edits.with_options(request.options.model_dump(mode="json", exclude_unset=True)),
             event=_with_magnitude(differences(event, reported.event), event, reported),
-            options=request.options.model_dump(mode="json", exclude_unset=True),
             notes=list(request.notes),
         )
 
@@ -72,9 +71,8 @@ def amendment(document: Document) -> Edit:
         own = {name: whole.get(name) for name in own if name != "mw" or name in whole}
         options = parse(Options, without_nulls(edits.options | body["options"]), "options")
         return replace(
-            edits,
+            edits.with_options(options.model_dump(mode="json", exclude_unset=True), body["options"]),
             event=_with_magnitude(own, own, reported),
-            options=options.model_dump(mode="json", exclude_unset=True),
         )
 
     return edit

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Row, and_, func, select
 from yuremap.messages import as_message, reason_fields, say, stored_warnings, warning_fields
 from yuremap.model.text import quoted
 from yuremap.service.errors import NotFoundError
+from yuremap.service.events.release_1 import completed
 from yuremap.service.store.tables import events, versions
 from yuremap.settings import Settings
 from yuremap.shaking.report import Json
@@ -118,7 +119,7 @@ def version_document(db: Connection, settings: Settings, event_id: str, version:
         "event_status": "cancelled" if event.cancelled_by else "active",
         "drill": row.brief["event"]["drill"] or row.brief["event"]["synthetic"],
         "newest_version": event.newest,
-        "options": inputs["request"]["options"],
+        "options": completed(inputs["request"]["options"]),
         "settings": inputs["settings"],
         "reports": inputs["reports"],
         **warning_fields([*cancelled, *warnings]),

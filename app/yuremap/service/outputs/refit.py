@@ -1,12 +1,13 @@
 """A version fitted again from its stored inputs, with a word on anything that has changed beneath it."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 import numpy as np
 
 from yuremap import __version__, workflow
+from yuremap.grids.raster import Raster
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import InputError, LimitError
@@ -15,6 +16,7 @@ from yuremap.model.request import Options, parse
 from yuremap.products.stored_map import open_stored
 from yuremap.products.web_tiles import read_header
 from yuremap.service.errors import ConflictError
+from yuremap.service.outputs.anchor import anchored
 from yuremap.service.outputs.version import Version
 from yuremap.shaking.exposure.finished_map import cells_under, in_cells, near
 from yuremap.shaking.fitted import Shaking
@@ -38,7 +40,15 @@ def refit(version: Version, **changed: Any) -> Iterator[Shaking]:
             raise
         except InputError as error:
             raise ConflictError(f"Version {version.row.number} cannot be computed again: {error}.") from None
+        if _is_upgraded(version):
+            header, stored = read_header(version.map_path), Raster(version.map_path)
+            stack.enter_context(closing(stored))
+            shaking = anchored(shaking, stored, tuple(header.bands), header.lattice.resolution_m)
         yield shaking
+
+
+def _is_upgraded(version: Version) -> bool:
+    return bool(version.result["software"] != f"yuremap {__version__}")
 
 
 def with_measures(version: Version, *needed: str) -> tuple[str, ...]:
@@ -77,8 +87,7 @@ def changes(version: Version, shaking: Shaking, lon: Floats, lat: Floats) -> lis
         found.append(say("station_terms_changed", name=terms["name"]))
     probes = np.linspace(0, len(rows) - 1, min(_PROBES, len(rows))).astype(int)
     if not found and probes.size and _differs(version, shaking, rows[probes], columns[probes]):
-        upgraded = version.result["software"] != f"yuremap {__version__}"
-        found.append(say("software_upgraded") if upgraded else say("grid_or_equation_changed"))
+        found.append(say("software_upgraded") if _is_upgraded(version) else say("grid_or_equation_changed"))
     return [say("changed_since_version", version=version.row.number, changes=found)] if found else []
 
 

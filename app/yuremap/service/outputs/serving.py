@@ -13,6 +13,7 @@ from starlette.background import BackgroundTask
 
 from yuremap.messages import as_message
 from yuremap.service.errors import NotFoundError
+from yuremap.service.events.release_1 import completed
 from yuremap.service.events.views import link
 from yuremap.service.http.downloads import GEOTIFF, file_stem
 from yuremap.service.http.thread_pool import ThreadPool
@@ -32,6 +33,7 @@ class Product:
 
 def _write_request(version: Version, path: Path) -> None:
     request = {name: version.inputs["request"][name] for name in ("event", "stations", "options")}
+    request["options"] = completed(request["options"])
     request["stations"] = [_with_english_problems(station) for station in request["stations"]]
     path.write_text(json.dumps(request, ensure_ascii=False), encoding="utf-8")
 
