@@ -1,6 +1,8 @@
 """The operator's settings, from YUREMAP_* environment variables."""
 
 import base64
+import os
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
@@ -12,7 +14,7 @@ from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.fields import Latitude, Longitude
 from yuremap.model.request import Options
 from yuremap.model.station import parse_class
-from yuremap.model.text import quoted
+from yuremap.model.text import printable, quoted
 
 
 def _split(given: object) -> object:
@@ -25,6 +27,15 @@ def _url_of(*schemes: str) -> AfterValidator:
         needs_host = parts.scheme in ("http", "https", "s3")
         if parts.scheme not in schemes or (needs_host and (not parts.hostname or parts.port == 0)):
             raise ValueError(f"must be a URL that starts with {' or '.join(f'{s}://' for s in schemes)}")
+        return url
+
+    return AfterValidator(check)
+
+
+def _holding(placeholder: str) -> AfterValidator:
+    def check(url: str) -> str:
+        if placeholder not in url:
+            raise ValueError(f"must hold {placeholder}, which stands for each file in turn")
         return url
 
     return AfterValidator(check)
@@ -77,6 +88,24 @@ class Settings(BaseSettings):
     usgs_feed_url: _HttpUrl | None = None
     poll_interval_s: float = Field(60, gt=0, le=600)
 
+    # Where `yuremap setup` downloads from. {mesh} is a first-level mesh code, and {number} is 0 to 9.
+    jshis_url: _HttpUrl = "https://www.j-shis.bosai.go.jp/map/JSHIS2/data/Z/V4/JAPAN/AMP/"
+    jma_stations_url: _HttpUrl = "https://www.data.jma.go.jp/eqev/data/intens-st/stations.json"
+    past_stations_url: _HttpUrl = "https://www.data.jma.go.jp/eqev/data/bulletin/data/shindo/code_p.zip"
+    municipalities_url: Annotated[_HttpUrl, _holding("{number}")] = (
+        "https://www.jma.go.jp/bosai/common/const/geojson/landslides_{number}.json"
+    )
+    wards_url: _HttpUrl = (
+        "https://www.data.jma.go.jp/developer/gis/20241128_AreaInformationCity_quake_GIS.zip"
+    )
+    census_url: Annotated[_HttpUrl, _holding("{mesh}")] = (
+        "https://www.e-stat.go.jp/gis/statmap-search/data?statsId=T001142&code={mesh}&downloadType=2"
+    )
+    usgs_vs30_url: _HttpUrl = (
+        "https://prod-is-usgs-sb-prod-publish.s3.amazonaws.com"
+        "/67be4ac3d34e8876fcbfbd89/vs30_mosaic_median_30c.tif"
+    )
+
     @field_validator("protect_reads")
     @classmethod
     def _has_keys(cls, protect: bool, info: ValidationInfo) -> bool:
@@ -110,6 +139,18 @@ class Settings(BaseSettings):
         for name, count, limit in limits:
             if count > limit:
                 raise LimitError(Problem(name, f"there are {count:,}, and the limit is {limit:,}"))
+
+
+def unknown_variables() -> list[str]:
+    """A sentence for each YUREMAP_ variable that is no setting. None quotes a value, which may be secret."""
+    prefix, known, sentences = "YUREMAP_", [name.upper() for name in Settings.model_fields], []
+    for variable in sorted(os.environ):
+        name = variable.upper().removeprefix(prefix)
+        if variable.upper().startswith(prefix) and name not in known:
+            near = get_close_matches(name, known, n=1, cutoff=0.7)
+            advice = f" Did you mean {prefix}{near[0]}?" if near else ""
+            sentences.append(f"{printable(variable)} is not a setting, and has no effect.{advice}")
+    return sentences
 
 
 def load_settings(grids_dir: Path | None = None) -> Settings:

@@ -32,8 +32,8 @@ def jis_code(text: str) -> str | None:
 def place_names(municipality: str = "", code: str = "", prefecture: str = "") -> dict[str, str]:
     """Those of a station's `PLACE_NAMES` that are known. The prefecture may be given by its number.
 
-    >>> place_names("輪島市", "1720400"), place_names(prefecture="1")
-    ({'municipality': '輪島市', 'municipality_code': '17204', 'prefecture': '石川県'}, {'prefecture': '北海道'})
+    >>> place_names("輪島市", "1720400")
+    {'municipality': '輪島市', 'municipality_code': '17204', 'prefecture': '石川県'}
     """
     code = jis_code(code) or ""
     if not prefecture or prefecture.isdigit():

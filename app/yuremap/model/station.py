@@ -14,6 +14,7 @@ from yuremap.messages import UnusableError, say
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude, MessageField, Value, as_stored
 from yuremap.model.measures import MEASURES, measure_name
 from yuremap.model.measures.jma_intensity import JMA_CLASSES
+from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.text import printable, quoted
 
 _NUMBERS = {"lat", "lon", "avs30", "sigma", *MEASURES}
@@ -47,7 +48,7 @@ def _parse_field(name: str, value: object) -> object:
         return _parse_number(value)
     if name == "intensity_class":
         return parse_class(value)
-    if name in ("id", "name", "estimated_from"):
+    if name in ("id", "name", "estimated_from", *PLACE_NAMES):
         return printable(str(value))[:200]
     if name == "use" and not isinstance(value, bool):
         raise UnusableError(say("not_true_or_false"))
@@ -75,6 +76,9 @@ class Station(Value):
     estimated_from: str | None = Field(
         None, description="Estimates that name one source share half their error"
     )
+    municipality: str | None = Field(None, description="Where it stands. The map does not depend on it")
+    municipality_code: str | None = Field(None, description="In Japan, the five digits of JIS X 0402")
+    prefecture: str | None = None
     # Why a field could not be read, by field name. Readers of files may add their own.
     problems: SkipJsonSchema[dict[str, MessageField]] = Field(default_factory=dict)
 

@@ -11,6 +11,7 @@ from yuremap.messages import Message, reason_fields, say, warning_fields
 from yuremap.model.grid import UNCOVERED, WATER
 from yuremap.model.lattice import cell_centres
 from yuremap.model.measures import MEASURES
+from yuremap.model.municipality import PLACE_NAMES
 from yuremap.shaking.field import leave_one_out
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.history import History
@@ -143,6 +144,7 @@ def _verdict_report(verdict: Verdict) -> Json:
     return {
         "id": verdict.id,
         "name": station.name,
+        **{name: getattr(station, name) for name in PLACE_NAMES},
         "status": verdict.status,
         **reason_fields(verdict.reasons),
         "lat": station.lat,

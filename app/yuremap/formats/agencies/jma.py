@@ -12,6 +12,7 @@ from yuremap.formats.values.times import JST, agency_time
 from yuremap.formats.values.untyped import as_number, as_text, plain
 from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin
+from yuremap.model.municipality import place_names
 from yuremap.model.station import parse_class
 
 _KINDS = {
@@ -68,8 +69,18 @@ def _bulletin(root: Element) -> Bulletin:
         return replace(bulletin, about=say("about_eruption"))
     notes = [say("distant_earthquake")] if bulletin.distant else []
     origin = _origin(root, notes)
-    stations = [_station(element) for element in root.iter("IntensityStation")]
+    places = _places(root)
+    stations = [_station(element) | places.get(element, {}) for element in root.iter("IntensityStation")]
     return with_origin(replace(bulletin, stations=stations, notes=notes), origin)
+
+
+def _places(root: Element) -> dict[Element, dict[str, str]]:
+    return {
+        station: place_names(_text(city, "Name"), _text(city, "Code"), _text(prefecture, "Name"))
+        for prefecture in root.iterfind("Body/Intensity/Observation/Pref")
+        for city in prefecture.iterfind("Area/City")
+        for station in city.iterfind("IntensityStation")
+    }
 
 
 def _station(element: Element) -> dict[str, Any]:

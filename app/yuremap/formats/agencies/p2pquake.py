@@ -10,6 +10,7 @@ from yuremap.formats.values.times import JST, agency_time
 from yuremap.formats.values.untyped import as_list, as_number, as_text, dig
 from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin
+from yuremap.model.municipality import place_names
 
 _EARTHQUAKE, _NOT_RECEIVED = 551, 46
 _OTHER_CODES: dict[float | None, Message] = {
@@ -93,4 +94,4 @@ def _known(value: Any, unknown: float) -> float | None:
 def _station(point: Any) -> dict[str, Any]:
     scale = as_number(dig(point, "scale"))
     name = None if scale == _NOT_RECEIVED else _CLASSES.get(scale, f"scale {as_text(dig(point, 'scale'))}")
-    return station_of(as_text(dig(point, "addr")), name)
+    return station_of(as_text(dig(point, "addr")), name) | place_names(prefecture=as_text(dig(point, "pref")))

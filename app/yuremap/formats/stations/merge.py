@@ -17,13 +17,14 @@ from yuremap.formats.values.untyped import as_text
 from yuremap.messages import Message, as_message, first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures.jma_intensity import JMA_CLASSES
+from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.station import as_entry
 from yuremap.model.text import listing
 
 INTENSITY_FIELDS = frozenset({"intensity", "intensity_class"})
 _ROUNDING = 0.01
 _NOTABLE_MOVE_KM = 0.05
-_NOT_COMPARED = ("id", "name", "lat", "lon", "problems")
+_NOT_COMPARED = ("id", "name", "lat", "lon", "problems", *PLACE_NAMES)
 
 
 def without_nulls(fields: Entry) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def is_past_stations(text: str) -> bool:
 def read_past_stations(text: str, name: str) -> list[PastStation]:
     """The rows that have a position. The list also names a surveyed district, which has none.
 
-    >>> (station,) = read_past_stations("9000001\\t架空市本町＊\\t3630\\t13615\\t199699999999\\t", "synthetic")
+    >>> (station,) = read_past_stations("9000001\\t架空市本町＊\\t3630\\t13615\\t199699999999\\t", "made up")
     >>> station.name, station.lat, station.lon, str(station.opened), station.is_closed
     ('架空市本町', 36.5, 136.25, '1996-01-01', False)
     """

@@ -1,17 +1,15 @@
 """The station register, which gives a position to stations that arrive with only a name or a code."""
 
-import json
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
-from uuid import uuid4
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from yuremap.formats.files.replacing import replacing
 from yuremap.formats.stations.identity import position_of, station_key
 from yuremap.formats.values.untyped import as_text, dig
 from yuremap.messages import Message, as_message, first_few, say
@@ -32,16 +30,22 @@ class Entry(BaseModel):
     lat: Latitude
     lon: Longitude
     avs30: Avs30 | None = None
+    municipality: Label | None = None
+    municipality_code: Label | None = None
+    prefecture: Label | None = None
 
 
 class _Stored(BaseModel):
     version: Literal[1]
     stations: list[Entry]
+    past: list[Entry] = []
 
 
 class Register:
-    def __init__(self, entries: Iterable[Entry] = ()) -> None:
-        self.entries = list(entries)
+    """`entries` are the stations at work. `past` ones only place a name that none of those has."""
+
+    def __init__(self, entries: Iterable[Entry] = (), past: Iterable[Entry] = ()) -> None:
+        self.entries, self.past = list(entries), list(past)
         self._names: dict[str, list[Entry]] = defaultdict(list)
         self._codes: dict[str, list[Entry]] = defaultdict(list)
         for entry in self.entries:
@@ -54,6 +58,17 @@ class Register:
 
     def coded(self, code: object) -> list[Entry]:
         return self._codes.get(station_key(code), [])
+
+    def find_past(self, name: object) -> list[Entry]:
+        """By name alone, since the bulletin's codes are not those of telegrams."""
+        return [] if self.named(name) else self._past_names.get(station_key(name), [])
+
+    @cached_property
+    def _past_names(self) -> dict[str, list[Entry]]:
+        names = defaultdict(list)
+        for entry in self.past:
+            names[station_key(entry.name)].append(entry)
+        return names
 
     def find(self, name: object, code: object) -> list[Entry]:
         """The entries that fit best. Names come first, since JMA's codes repeat. One entry is a match."""
@@ -84,26 +99,18 @@ def load_register(settings: Settings) -> Register:
 @lru_cache(maxsize=1)
 def _load(path: Path, stamp: tuple[int, ...]) -> Register:
     try:
-        return Register(_Stored.model_validate_json(path.read_bytes()).stations)
+        stored = _Stored.model_validate_json(path.read_bytes())
+        return Register(stored.stations, stored.past)
     except (ValidationError, OSError):
         message = f"is damaged, unreadable or from a later release; run `{IMPORT_COMMAND} --replace`"
         raise InputError(Problem("the station register", message)) from None
 
 
-def save_register(entries: Sequence[Entry], settings: Settings) -> None:
+def save_register(entries: Sequence[Entry], settings: Settings, past: Sequence[Entry] = ()) -> None:
     """Replace the register in one step, so that a running service sees the old one or the new."""
-    path = register_path(settings)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    stored = {"version": 1, "stations": [entry.model_dump(exclude_none=True) for entry in entries]}
-    draft = path.with_name(f".{path.name}.{uuid4().hex}")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            json.dump(stored, file, ensure_ascii=False)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    stored = _Stored(version=1, stations=list(entries), past=list(past))
+    with replacing(register_path(settings)) as file:
+        file.write(stored.model_dump_json(exclude_defaults=True).encode())
 
 
 def is_unplaced(station: Mapping[str, Any]) -> bool:
@@ -119,6 +126,7 @@ class Placer:
         self._asked = 0
         self._renamed: list[Message] = []
         self._unmatched: list[str] = []
+        self._past: list[str] = []
 
     @cached_property
     def _register(self) -> Register:
@@ -135,10 +143,13 @@ class Placer:
             return row
         self._asked += 1
         row.setdefault("id", label)
+        if len(past := self._register.find_past(label)) == 1:
+            self._past.append(label)
+            return _placed(row, past[0])
         if len(found := self._register.find(name, code)) == 1:
             if name and found[0].name and station_key(name) != station_key(found[0].name):
                 self._renamed.append(say("placed_as", station=label, name=found[0].name))
-            return found[0].model_dump(exclude_none=True) | row | {"lat": found[0].lat, "lon": found[0].lon}
+            return _placed(row, found[0])
         self._unmatched.append(row["id"])
         return row | {"problems": {"station": self._reason(len(found)).details} | problems}
 
@@ -152,6 +163,8 @@ class Placer:
         notes = []
         if self._renamed:
             notes.append(say("placed_by_code", count=len(self._renamed), stations=first_few(self._renamed)))
+        if self._past:
+            notes.append(say("placed_by_past_list", count=len(self._past), stations=first_few(self._past)))
         lacking = {each.get("id"): each.get("name") for each in stations if position_of(each) is None}
         unmatched = [lacking[label] or label for label in self._unmatched if label in lacking]
         if unmatched and self._register.entries:
@@ -160,6 +173,13 @@ class Placer:
         elif unmatched:
             notes.append(say("no_register", count=len(unmatched), command=IMPORT_COMMAND))
         return notes
+
+
+def _placed(row: dict[str, Any], entry: Entry) -> dict[str, Any]:
+    # The register's code must not stand beside another municipality's name.
+    differs = row.get("municipality", entry.municipality) != entry.municipality
+    known = entry.model_dump(exclude_none=True, exclude={"municipality_code"} if differs else None)
+    return known | row | {"lat": entry.lat, "lon": entry.lon}
 
 
 def place(stations: Sequence[Any], settings: Settings, notes: list[Message]) -> list[dict[str, Any]]:

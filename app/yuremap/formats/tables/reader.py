@@ -51,15 +51,24 @@ def read_station_table(content: Content) -> Parts | None:
 
 def read_places(content: Content) -> tuple[Table, list[dict[str, Any]]]:
     """A table of places, and for each of its rows an id, name, lat, lon and avs30, or `problems`."""
+    table = table_of_places(content)
+    return table, places_in(table, content)
+
+
+def table_of_places(content: Content) -> Table:
     table = read_table(content, frozenset({"lat", "y", "avs30"}))
     if table is None:
         message = (
             "is not a table of places: CSV, xlsx or GeoJSON points, with a header that names lat and lon"
         )
         raise UnknownFormError(Problem(content.name, message))
+    return table
+
+
+def places_in(table: Table, content: Content) -> list[dict[str, Any]]:
     columns = keep_columns(table, find_columns(table, content.reading.columns), PLACE_FIELDS)
     table.notes[:0] = content.notes
-    return table, read_rows(table, columns)
+    return read_rows(table, columns)
 
 
 def read_site_table(content: Content) -> Parts:

@@ -11,6 +11,7 @@ from yuremap.messages import as_message, first_few, say
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError
 from yuremap.model.event import Event
+from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.request import Options, Request, parse
 from yuremap.service.events.edits import Edits
 from yuremap.service.events.release_1 import as_in_release_1, completed
@@ -70,12 +71,13 @@ def _named(report: Bulletin) -> Json:
 
 
 def in_english(stored: Json) -> Json:
-    """A request or a report with its notes and its stations' problems as bare text, as format 1 has them."""
+    """A request or a report as format 1 has it: notes and problems as bare text, and no municipalities."""
+    bare = [{name: each[name] for name in each if name not in PLACE_NAMES} for each in stored["stations"]]
     stations = [
         station | {"problems": {name: as_message(why).en for name, why in station["problems"].items()}}
         if "problems" in station
         else station
-        for station in stored["stations"]
+        for station in bare
     ]
     return stored | {"stations": stations, "notes": [as_message(note).en for note in stored["notes"]]}
 

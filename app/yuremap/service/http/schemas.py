@@ -45,6 +45,9 @@ class SiteEstimate(BaseModel):
 class StationReport(BaseModel):
     id: str
     name: str | None
+    municipality: str | None = None
+    municipality_code: str | None = Field(None, description="In Japan, the five digits of JIS X 0402")
+    prefecture: str | None = None
     status: Literal["used", "rejected"]
     reason: str | None = Field(description="Why the station, or some of its values, are not in the map")
     reason_details: list[MessageDetails]
