@@ -1,0 +1,1 @@
+"""The coast, towns and other facts of places."""
