@@ -21,6 +21,9 @@ class Places:
     avs30: Floats
     # By name, the other distances and site values that an equation declared.
     declared: Mapping[str, Floats] = field(default_factory=dict)
+    # For a block of cells, one row and one column. None for places in no direction, as on a curve.
+    lon: Floats | None = None
+    lat: Floats | None = None
 
     @cached_property
     def log_avs30(self) -> Floats:
@@ -36,4 +39,10 @@ class Places:
 
     def __getitem__(self, which: Integers | Mask | slice) -> "Places":
         declared = {name: values[which] for name, values in self.declared.items()}
-        return Places(self.x[which], self.y[which], self.distance[which], self.avs30[which], declared)
+        lon, lat = (
+            None if degrees is None else np.broadcast_to(degrees, self.x.shape)[which]
+            for degrees in (self.lon, self.lat)
+        )
+        return Places(
+            self.x[which], self.y[which], self.distance[which], self.avs30[which], declared, lon, lat
+        )

@@ -46,4 +46,4 @@ class Locator:
         """Points or a block of cells, already projected and with their AVS30."""
         declared = {name: DISTANCES[name].at(self.source, x, y) for name in self.distances | {RUPTURE}}
         declared |= {name: grids.sample(lon, lat) for name, grids in self.site_grids.items() if grids.names}
-        return Places(x, y, declared.pop(RUPTURE), avs30, declared)
+        return Places(x, y, declared.pop(RUPTURE), avs30, declared, lon, lat)
