@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from platformdirs import user_cache_path
 
+from yuremap.geography.cache import cache_folder
 from yuremap.geography.coast_file import PER_DEGREE, Shores, band_of, load_shores, spans
 from yuremap.model.arrays import Floats, Integers, Mask
 from yuremap.model.lattice import CELLS_PER_DEGREE
@@ -26,7 +26,7 @@ def open_coast() -> "Coast | None":
     """None where roaring-landmask is not installed. The first call on a machine takes a few seconds."""
     if find_spec("roaring_landmask") is None:
         return None
-    cache_dir = user_cache_path("yuremap", appauthor=False)
+    cache_dir = cache_folder()
     with _OPENING:
         if cache_dir not in _opened:
             _opened[cache_dir] = Coast(load_shores(cache_dir))

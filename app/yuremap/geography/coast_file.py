@@ -1,18 +1,14 @@
 """OpenStreetMap's coast as a file that is mapped into memory, so that a map reads only its own part."""
 
-import logging
-import os
 import struct
-import time
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
 
+from yuremap.geography.cache import cached_array
 from yuremap.model.arrays import Integers
 
 Table = NDArray[np.int32]
@@ -21,8 +17,6 @@ PER_DEGREE = 10_000_000
 _FORMAT = 1
 _RUN_EDGES = 128
 _BANDS = 180
-_ABANDONED_S = 3600
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -60,41 +54,13 @@ def spans(starts: Integers | Table, counts: Integers | Table) -> Integers:
 def load_shores(folder: Path) -> Shores:
     """From the folder's file, which is made first if it is missing or cut short."""
     path = folder / f"coast-{_FORMAT}-{version('roaring-landmask')}.npy"
-    with suppress(OSError, ValueError, EOFError):
-        return _mapped(path)
+    return Shores.unpacked(cached_array(path, "coastline", _packed_world))
+
+
+def _packed_world() -> Table:
     from roaring_landmask import LandmaskProvider, Shapes
 
-    _log.warning("Preparing the coastline in %s. This is done once, and takes a few seconds.", folder)
-    packed = pack(Shapes.wkb(LandmaskProvider.Osm))
-    try:
-        _keep(packed, path)
-        return _mapped(path)
-    except OSError as error:
-        advice = "Set YUREMAP_CACHE_DIR to a folder that can be written"
-        _log.warning("The coastline cannot be kept, so each start prepares it (%s). %s.", error, advice)
-        return Shores.unpacked(packed)
-
-
-def _mapped(path: Path) -> Shores:
-    return Shores.unpacked(np.asarray(np.lib.format.open_memmap(path, mode="r")))
-
-
-def _keep(packed: Table, path: Path) -> None:
-    """Whole or not at all. Processes that race each write the same bytes under a name of their own."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    for left in path.parent.glob(".coast-*.part"):
-        with suppress(OSError):
-            if left.stat().st_mtime < time.time() - _ABANDONED_S:
-                left.unlink()
-    partial = path.with_name(f".coast-{uuid4().hex}.part")
-    try:
-        with partial.open("xb") as file:
-            np.save(file, packed)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    return pack(Shapes.wkb(LandmaskProvider.Osm))
 
 
 def pack(wkb: bytes) -> Table:

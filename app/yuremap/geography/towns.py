@@ -1,0 +1,86 @@
+"""The world's towns, from GeoNames, and which of them to name on a map.
+
+Their populations overlap, as a city's includes its wards': they rank labels, and must never be added up.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from yuremap.geography.town_table import town_table
+from yuremap.model.arrays import Floats, Integers
+from yuremap.model.request import Bounds
+
+CREDIT = "Towns from GeoNames"
+# In pixels. The first few towns may stand close together, and the rest only fill the gaps.
+LEADING, _NARROW_GAP, _GAP = 12, 24, 56
+_PIXELS_A_TOWN = 7000
+# The share of a view's diagonal within which all towns are equally near the epicentre.
+_NEAR = 0.05
+
+
+@dataclass(frozen=True)
+class Town:
+    latin: str
+    japanese: str | None
+    lat: float
+    lon: float
+    population: int
+    in_japan: bool
+
+    def name(self, language: str) -> str:
+        return (language == "ja" and self.japanese) or self.latin
+
+
+def towns_in(bounds: Bounds) -> list[Town]:
+    """Every town in the box, the most prominent first. Longitudes run past 180 where the box's do."""
+    rows, lon = _rows_in(bounds)
+    return [_town(row, east) for row, east in zip(rows, lon, strict=True)]
+
+
+def towns_to_label(
+    bounds: Bounds, width_px: float, epicentre: tuple[float, float] | None = None
+) -> list[Town]:
+    """As many as suit a map of this width, in order of precedence: the large, and those near the epicentre.
+
+    `epicentre` is a longitude and a latitude.
+    """
+    table, (west, south, east, north) = town_table(), bounds
+    rows, lon = _rows_in(bounds)
+    across = width_px / (east - west)
+    down = across / max(math.cos(math.radians((south + north) / 2)), 0.05)
+    x, y, height_px = (lon - west) * across, (table.lat[rows] - south) * down, (north - south) * down
+    score = table.prominence[rows].astype(float)
+    if epicentre is not None:
+        middle = (west + east) / 2
+        at = (
+            (middle + (epicentre[0] - middle + 180) % 360 - 180 - west) * across,
+            (epicentre[1] - south) * down,
+        )
+        score /= (np.hypot(x - at[0], y - at[1]) + _NEAR * math.hypot(width_px, height_px)) ** 2
+    most = min(max(width_px * height_px / _PIXELS_A_TOWN, LEADING), 200)
+    chosen, room = list[Town](), np.full(len(rows), np.inf)
+    while len(chosen) < most:
+        free = room >= (_NARROW_GAP if len(chosen) < LEADING else _GAP)
+        if not free.any():
+            break
+        rows, lon, x, y, score, room = (column[free] for column in (rows, lon, x, y, score, room))
+        best = int(score.argmax())
+        chosen.append(_town(rows[best], lon[best]))
+        room = np.minimum(room, np.hypot(x - x[best], y - y[best]))
+    return chosen
+
+
+def _rows_in(bounds: Bounds) -> tuple[Integers, Floats]:
+    table, (west, south, east, north) = town_table(), bounds
+    rows = np.flatnonzero((table.lat >= south) & (table.lat <= north))
+    lon = west + (table.lon[rows].astype(float) - west) % 360
+    return rows[lon <= east], lon[lon <= east]
+
+
+def _town(row: int, lon: float) -> Town:
+    table = town_table()
+    latin, japanese = table.names_of(row)
+    position = round(float(table.lat[row]), 4), round(float(lon), 4)
+    return Town(latin, japanese or None, *position, int(table.population[row]), bool(table.in_japan[row]))
