@@ -41,7 +41,11 @@ def read_shakemap_xml(content: Content) -> Parts | None:
     quakes = [element.attrib for element in root.iter("earthquake")]
     if not has_stations and not quakes:
         return None
-    parts = read_station_xml(root, content.name)
+    parts = (
+        read_station_xml(root, content.name)
+        if has_stations or root.find(".//station") is not None
+        else Parts()
+    )
     parts.bulletins = [
         _bulletin(quake, "stationlist.xml" if has_stations else "event.xml") for quake in quakes
     ]

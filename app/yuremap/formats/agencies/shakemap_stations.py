@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -12,10 +12,11 @@ from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.units import compact, spectral_field, units_of
 from yuremap.formats.values.untyped import as_list, as_number, as_text, dig, features_of, plain
 from yuremap.messages import Message, UnusableError, first_few, say
+from yuremap.model.components import directions, peak
 from yuremap.model.text import quoted
 
 _FELT = {"dyfi", "ciim", "mmi", "intensity", "macroseismic"}
-_VERTICAL = re.compile(r".*z|(.*[^a-z])?(u-?d\d?|up|dwn|down|v|u|ver|vert|vertical)")
+_ORIENTATIONS = {"v": True, "z": True, "vertical": True} | dict.fromkeys(("h", "n", "e", "horizontal"), False)
 _MISSING = ("", "null", "nan", "none")
 _CLEAN = frozenset({"", "0"})
 # Outlier is ShakeMap's own opinion, which has removed the strongest true records.
@@ -31,12 +32,15 @@ SHAKEMAP_PROPERTIES = {
 
 
 @dataclass(frozen=True)
-class _Amplitude:
+class Amplitude:
     channel: str
     name: str
     value: Any
     units: str
-    flag: str
+    flag: str = ""
+    # None unless the file states the channel's direction.
+    vertical: bool | None = None
+    ln_sigma: float = 0.0
 
 
 def is_felt(*labels: Any) -> bool:
@@ -51,23 +55,25 @@ def felt_note(count: int, name: str) -> list[Message]:
 
 def read_stationlist(content: Content) -> Parts | None:
     features = features_of(content.json)
+    if dig(content.json, "type") == "FeatureCollection" and dig(content.json, "features") == []:
+        return StationPeaks(content.name).parts()
     described = [fields for feature in features if isinstance(fields := dig(feature, "properties"), dict)]
     # A list of one's own may have one of these names too.
     if not any(
         len(SHAKEMAP_PROPERTIES & fields.keys()) > 1 or _has_amplitudes(fields) for fields in described
     ):
         return None
-    stations = _Stations(content.name, _HARMLESS)
+    stations = StationPeaks(content.name, _HARMLESS)
     for feature in features:
         fields = dig(feature, "properties")
         if is_felt(*(dig(fields, key) for key in ("network", "source", "station_type"))):
             stations.felt += 1
             continue
         amplitudes = [
-            _amplitude(dig(channel, "name"), dig(amplitude, "name"), amplitude)
+            _amplitude(channel, dig(amplitude, "name"), amplitude)
             for channel in as_list(dig(fields, "channels"))
             for amplitude in as_list(dig(channel, "amplitudes"))
-        ] or [_amplitude("", name, {"value": dig(fields, name)}) for name in ("pga", "pgv")]
+        ] or [_amplitude({}, name, {"value": dig(fields, name)}) for name in ("pga", "pgv")]
         lon, lat = (dig(feature, "geometry", "coordinates", axis) for axis in (0, 1))
         station = {"lat": lat, "lon": lon, "avs30": as_number(dig(fields, "vs30"))}
         code = dig(fields, "code") or dig(feature, "id")
@@ -83,13 +89,13 @@ def _has_amplitudes(fields: Any) -> bool:
 
 
 def read_station_xml(root: Element, name: str) -> Parts:
-    stations = _Stations(name, _CLEAN)
+    stations = StationPeaks(name)
     for element in root.iter("station"):
         if is_felt(*(element.get(key) for key in ("netid", "source", "station_type"))):
             stations.felt += 1
             continue
         amplitudes = [
-            _amplitude(channel.get("name"), amplitude.tag, amplitude.attrib)
+            _amplitude(channel.attrib, amplitude.tag, amplitude.attrib)
             for channel in element.iterfind("comp")
             for amplitude in channel
         ]
@@ -98,12 +104,20 @@ def read_station_xml(root: Element, name: str) -> Parts:
     return stations.parts()
 
 
-def _amplitude(channel: Any, name: Any, fields: Any) -> _Amplitude:
-    units, flag = as_text(dig(fields, "units")), as_text(dig(fields, "flag"))
-    return _Amplitude(as_text(channel), as_text(name).lower(), dig(fields, "value"), units, flag)
+def _amplitude(channel: Any, name: Any, fields: Any) -> Amplitude:
+    return Amplitude(
+        as_text(dig(channel, "name")),
+        as_text(name),
+        dig(fields, "value"),
+        as_text(dig(fields, "units")),
+        as_text(dig(fields, "flag")),
+        _ORIENTATIONS.get(as_text(dig(channel, "orientation")).lower()),
+        as_number(dig(fields, "ln_sigma")) or 0.0,
+    )
 
 
-def _field(name: str) -> str | None:
+def amplitude_field(name: str) -> str | None:
+    name = name.lower()
     if tenths := re.fullmatch(r"psa(\d\d)", name):
         return spectral_field(int(tenths[1]) / 10)
     if period := re.fullmatch(r"p?sa\((\d+\.?\d*)\)", name):
@@ -111,45 +125,54 @@ def _field(name: str) -> str | None:
     return {"acc": "pga", "pga": "pga", "vel": "pgv", "pgv": "pgv"}.get(name)
 
 
-class _Stations:
+class StationPeaks:
     """One file's stations, with a tally of what was left out."""
 
-    def __init__(self, name: str, harmless: frozenset[str]) -> None:
+    def __init__(self, name: str, harmless: frozenset[str] = _CLEAN) -> None:
         self._name, self._harmless = name, harmless
         self._found: list[tuple[str, dict[str, Any]]] = []
         self.felt = 0
-        self._outliers: list[str] = []
-        self._partial: list[str] = []
+        # The codes of the stations that each warning concerns.
+        self._concerned: dict[str, list[str]] = defaultdict(list)
 
     def add(
-        self, network: Any, code: Any, name: Any, station: dict[str, Any], amplitudes: Iterable[_Amplitude]
+        self, network: Any, code: Any, name: Any, station: dict[str, Any], amplitudes: Sequence[Amplitude]
     ) -> None:
-        peaks: dict[str, float] = {}
+        found = directions({amplitude.channel: amplitude.vertical for amplitude in amplitudes})
+        usable: dict[str, list[tuple[float, float]]] = defaultdict(list)
         problems: dict[str, Message] = {}
         vertical = outlier = False
         for amplitude in amplitudes:
-            field = _field(amplitude.name)
+            field = amplitude_field(amplitude.name)
             if field is None or as_text(amplitude.value).lower() in _MISSING:
                 continue
-            if _VERTICAL.fullmatch(plain(amplitude.channel).lower().rstrip(".")):
+            if amplitude.channel in found.vertical:
                 vertical = True
                 continue
             try:
-                peaks[field] = max(self._value(field, amplitude), peaks.get(field, -math.inf))
-                outlier |= "outlier" in amplitude.flag.lower()
+                value = self._value(field, amplitude)
             except UnusableError as error:
                 problems[field] = say(
                     "channel_unusable", field=field, channel=amplitude.channel, why=error.message
                 )
-        if vertical and not peaks and not problems:
+            else:
+                usable[field].append((value, amplitude.ln_sigma))
+                outlier |= "outlier" in amplitude.flag.lower()
+        if vertical and not usable and not problems:
             problems["station"] = say("only_vertical")
-        self._outliers += [as_text(code)] * outlier
-        self._partial += [as_text(code)] * bool(problems.keys() & peaks.keys())
-        lost = {field: reason for field, reason in problems.items() if field not in peaks}
+        for warning, applies in (
+            ("outliers", outlier),
+            ("partial", problems.keys() & usable.keys()),
+            ("contradicted", found.contradicted),
+            ("undecided", found.undecided),
+        ):
+            if applies:
+                self._concerned[warning].append(as_text(code))
+        lost = {field: reason for field, reason in problems.items() if field not in usable}
         labels = {"id": as_text(code), "name": as_text(name), "problems": lost}
-        self._found.append((as_text(network), station | peaks | labels))
+        self._found.append((as_text(network), station | _peaks(usable) | labels))
 
-    def _value(self, field: str, amplitude: _Amplitude) -> float:
+    def _value(self, field: str, amplitude: Amplitude) -> float:
         if {word.strip() for word in plain(amplitude.flag).lower().split(",")} - self._harmless:
             raise UnusableError(say("amplitude_flagged", flag=amplitude.flag))
         if (value := as_number(amplitude.value)) is None:
@@ -169,12 +192,33 @@ class _Stations:
             for network, found in self._found
         ]
         notes = felt_note(self.felt, self._name)
-        if codes := self._outliers:
+        if not stations and not self.felt:
+            notes.append(say("station_list_empty", file=self._name))
+        if codes := self._concerned["outliers"]:
             notes.append(
                 say("outlier_flag_disregarded", count=len(codes), file=self._name, stations=first_few(codes))
             )
-        if codes := self._partial:
+        if codes := self._concerned["partial"]:
             notes.append(
                 say("channel_left_out", count=len(codes), file=self._name, stations=first_few(codes))
             )
+        if codes := self._concerned["contradicted"]:
+            notes.append(
+                say("directions_contradicted", count=len(codes), file=self._name, stations=first_few(codes))
+            )
+        if codes := self._concerned["undecided"]:
+            notes.append(
+                say("vertical_unknown", count=len(codes), file=self._name, stations=first_few(codes))
+            )
         return Parts(stations=stations, notes=notes)
+
+
+def _peaks(usable: dict[str, list[tuple[float, float]]]) -> dict[str, float]:
+    """Each field's peak, from its values and their ln_sigma. One with an error makes an estimate."""
+    peaks = {}
+    for field, pairs in usable.items():
+        # These amplitudes have no sign, so a negative one is a placeholder, and is left to be rejected.
+        values = [value for value, _ in pairs if value >= 0]
+        peaks[field] = peak(values)[0] if values else max(pairs)[0]
+    errors = [max(usable[field])[1] for field in (["pgv"] if "pgv" in usable else usable)]
+    return peaks | ({"sigma": max(errors) / math.log(10)} if max(errors, default=0) > 0 else {})
