@@ -88,8 +88,8 @@ def test_far_from_all_stations_shaking_keeps_falling_and_sigma_stays_bounded():
     sites = [{"lat": 35 - degrees, "lon": 135} for degrees in (2, 3, 5, 8, 12, 20)]
     rows = yuremap.estimate(adaptive(stations, sites=sites))["sites"]
     assert (np.diff(level("pgv", rows)) < 0).all()
-    assert rows[3]["pgv"] < 0.1
-    assert max(row["pgv_sigma"] for row in rows) < 0.4
+    assert rows[3]["pgv"] < rows[0]["pgv"] / 4
+    assert max(row["pgv_sigma"] for row in rows) < 0.6
 
 
 @pytest.mark.parametrize(("target", "other"), [("pgv", "intensity"), ("intensity", "pgv"), ("pgv", "pga")])

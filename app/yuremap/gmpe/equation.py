@@ -1,17 +1,34 @@
 """What every attenuation equation declares."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from yuremap.gmpe.needs import COMPONENTS, SITE_VALUES, SOURCE_VALUES
 from yuremap.messages import Message, say
-from yuremap.model.arrays import Floats
+from yuremap.model.arrays import Floats, log10
 from yuremap.model.event import Event
 from yuremap.model.grid import ValueGrids
 from yuremap.model.measures import MEASURES
 from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
 from yuremap.model.source import Source
+
+# Waves that come from farther have run below the crust, which absorbs little. Only spreading goes on.
+_FARTHEST_ABSORBED_KM = 300.0
+# Assumed sigmas in log10 PGV: for each magnitude unit beyond the data, and each tenfold of depth or distance.
+_DOUBT_PER_MAGNITUDE = 0.15
+_DOUBT_PER_TENFOLD = 0.5
+_MOST_DOUBT_OF_EACH = 0.4
+# Shaking stops growing here, so data that reach it also speak for greater earthquakes.
+_SATURATED_MAGNITUDE = 8.0
+
+
+def absorbed_km(distance: Floats) -> Floats:
+    """The distance for an anelastic term."""
+    return np.minimum(distance, _FARTHEST_ABSORBED_KM)
 
 
 @dataclass(frozen=True)
@@ -57,6 +74,20 @@ class Equation:
         log_pgv, relation = self.predict(PGV.name, source, places), MEASURES[measure].pgv_relation
         assert relation is not None
         return relation.from_log_pgv(log_pgv) if self.has_soil_term else relation.base_from_log_pgv(log_pgv)
+
+    def variance_beyond_range(self, source: Source, distance: Floats) -> Floats | float:
+        """What extrapolation adds to the variance of log10 PGV. It is 0 within the equation's data."""
+        magnitude, (low, high) = getattr(source, self.magnitude_type), self.magnitude_range
+        above = magnitude - high if high < _SATURATED_MAGNITUDE else 0
+        doubts = [
+            _DOUBT_PER_MAGNITUDE * max(low - magnitude, above, 0),
+            _DOUBT_PER_TENFOLD * math.log10(max(source.depth_km / max(self.max_depth_km, 1), 1)),
+        ]
+        of_source = sum(min(doubt, _MOST_DOUBT_OF_EACH) ** 2 for doubt in doubts)
+        if not (distance > self.max_distance_km).any():
+            return of_source
+        far = _DOUBT_PER_TENFOLD * log10(np.maximum(distance / self.max_distance_km, 1))
+        return of_source + np.minimum(far, _MOST_DOUBT_OF_EACH) ** 2
 
     def warnings(self, event: Event, source: Source, site_grids: Mapping[str, ValueGrids]) -> list[Message]:
         """Where the event is beyond its data, and what it needs and had to assume."""

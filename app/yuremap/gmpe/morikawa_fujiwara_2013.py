@@ -14,7 +14,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from yuremap.gmpe.equation import Equation
+from yuremap.gmpe.equation import Equation, absorbed_km
 from yuremap.gmpe.volcanic_front import front_distance, subducting_plate
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, log10
@@ -24,6 +24,9 @@ from yuremap.model.source import Source
 
 _SOUTH_WEST_DEPTH_KM = 60.0
 _SOUTH_WEST_CAP_KM = 75.0
+# The edges of its data. AI is a product of depth and Xvf, so it would run away beyond them.
+_DEEPEST_KM = 120
+_FARTHEST_KM = 200
 
 
 def _table(name: str) -> dict[str, dict[str, float]]:
@@ -43,9 +46,8 @@ class Model:
         """`front_km` is Xvf. It is worked out from the places unless it is given."""
         c, distance = self.table[measure], places.distance
         magnitude = min(source.mw, self.magnitude_cap)
-        total = (
-            c["a"] * self.magnitude_term(magnitude) + c[f"c_{source.type}"] + c[f"b_{source.type}"] * distance
-        )
+        total = c[f"b_{source.type}"] * absorbed_km(distance)
+        total += c["a"] * self.magnitude_term(magnitude) + c[f"c_{source.type}"]
         total -= log10(distance + c["d"] * math.pow(10, 0.5 * magnitude))
         total += c["ps"] * log10(np.clip(places.avs30, AVS30_RANGE[0], c["Vsmax"]) / 350)
         depth = np.maximum(np.nan_to_num(places.site_value("d1400"), nan=self.reference_d1400), c["Dlmin"])
@@ -58,13 +60,14 @@ class Model:
     def _plate_terms(
         c: dict[str, float], source: Source, places: Places, front_km: Floats | None
     ) -> Floats | float:
-        plate, depth = subducting_plate(source), source.depth_km
+        plate, depth = subducting_plate(source), min(source.depth_km, _DEEPEST_KM)
         if plate == "philippine_sea" and depth < _SOUTH_WEST_DEPTH_KM:
             return c.get("PH", 0.0) if source.type == "intraslab" else 0.0
         if plate is None or depth <= 30:
             return 0.0
         if front_km is None:
             front_km = front_distance(plate, source.frame, places.x, places.y)
+        front_km = np.clip(front_km, -_FARTHEST_KM, _FARTHEST_KM)
         if plate == "pacific":
             return c["gamma_NE"] * (depth - 30) * front_km
         return c.get("gamma_SW", 0.0) * (depth - 30) * np.minimum(front_km, _SOUTH_WEST_CAP_KM)
@@ -90,8 +93,8 @@ class Model:
             # Its peaks may be the horizontal vector's. That is unconfirmed, so they are taken as they are.
             component="larger_horizontal",
             magnitude_range=(5.5, 9.1),
-            max_depth_km=120,
-            max_distance_km=200,
+            max_depth_km=_DEEPEST_KM,
+            max_distance_km=_FARTHEST_KM,
             remarks=self.remarks,
         )
 

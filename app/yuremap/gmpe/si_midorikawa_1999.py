@@ -1,12 +1,14 @@
 """Si and Midorikawa (1999), the fault-distance form.
 
 log A = a M + h depth + d + e - log(r + c 10^(0.5 M)) - k r,    M = min(Mw, 8.3)
+
+Beyond its data, the depth is held at 120 km, and the r of k r at 300 km.
 """
 
 import math
 from typing import NamedTuple
 
-from yuremap.gmpe.equation import Equation
+from yuremap.gmpe.equation import Equation, absorbed_km
 from yuremap.model.arrays import Floats, log10
 from yuremap.model.places import Places
 from yuremap.model.source import Source
@@ -21,6 +23,7 @@ class _Coefficients(NamedTuple):
     k: float
 
 
+_DEEPEST_KM = 120
 # The paper's PGA is for ordinary soil, which shakes 1.4 times as hard as the base layer.
 _SOIL_TO_BASE = math.log10(1.4)
 _COEFFICIENTS = {
@@ -41,8 +44,8 @@ _COEFFICIENTS = {
 def _level(measure: str, source: Source, places: Places) -> Floats:
     a, h, d, e, c, k = _COEFFICIENTS[measure]
     magnitude, distance = min(source.mw, 8.3), places.distance
-    constant = a * magnitude + h * source.depth_km + d[source.type] + e
-    return constant - log10(distance + c * math.pow(10, 0.5 * magnitude)) - k * distance
+    constant = a * magnitude + h * min(source.depth_km, _DEEPEST_KM) + d[source.type] + e
+    return constant - log10(distance + c * math.pow(10, 0.5 * magnitude)) - k * absorbed_km(distance)
 
 
 EQUATION = Equation(
@@ -55,6 +58,6 @@ EQUATION = Equation(
     site_values=(),
     component="larger_horizontal",
     magnitude_range=(5.8, 8.3),
-    max_depth_km=120,
+    max_depth_km=_DEEPEST_KM,
     max_distance_km=300,
 )

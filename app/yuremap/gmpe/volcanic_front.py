@@ -45,11 +45,14 @@ def front_distance(plate: Plate, frame: Frame, x: Floats, y: Floats) -> Floats:
 @lru_cache(maxsize=16)
 def _infer_plate(frame: Frame, depth_km: float) -> Plate | None:
     lon, lat = frame.lon % 360, frame.lat
-    under_the_south_west = lon < 136.9 and lat < 36.5 and depth_km <= 250
+    in_reach = {
+        plate: abs(front_distance(plate, frame, np.zeros(1), np.zeros(1))[0]) <= _FARTHEST_FROM_FRONT_KM
+        for plate in _FRONTS
+    }
+    under_the_south_west = lon < 136.9 and lat < 36.5 and (depth_km <= 250 or not in_reach["pacific"])
     shallow_under_tokai_or_kanto = lon < 140 and 33 < lat < 36.5 and depth_km <= 60
     plate: Plate = "philippine_sea" if under_the_south_west or shallow_under_tokai_or_kanto else "pacific"
-    away = abs(front_distance(plate, frame, np.zeros(1), np.zeros(1))[0])
-    return plate if away <= _FARTHEST_FROM_FRONT_KM else None
+    return plate if in_reach[plate] else None
 
 
 def subducting_plate(source: Source) -> Plate | None:

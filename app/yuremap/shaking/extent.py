@@ -14,9 +14,11 @@ from yuremap.model.request import Bounds, Request
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.screening import REACH_KM, looks_swapped
 
-# The default map holds intensity 4 on ordinary ground, and every station estimated at 5- or more.
+# The default map holds intensity 4 on ordinary ground, every station estimated at 5- or more,
+# and those within a class of the strongest.
 _MATTERS = 3.5
 _STRONG = 4.5
+_ONE_CLASS = 1.0
 _ORDINARY_AVS30 = 400.0
 _INTENSITY_PER_LOG_PGV = 2.0
 _MARGINS_KM = np.arange(30.0, 301.0, 5.0)
@@ -75,17 +77,18 @@ def default_lattice(shaking: Shaking, max_cells: int, warnings: list[Message]) -
 
 
 def _strongly_shaken(shaking: Shaking) -> np.ndarray:
-    """Stations whose record, in whatever measure, is as far above the trend as intensity 5- would be."""
+    """The strong stations and the strongest. Any measure counts, by how far it is above its trend."""
     network, trend = shaking.network, shaking.trend
     expected = trend.surface(INTENSITY.name, network.places)
-    strong = np.zeros(len(expected), dtype=bool)
+    intensity = np.full(len(expected), -np.inf)
     # One period of a spectrum can be strong where the shaking is not.
     for measure in [name for name in network.measures if not MEASURES[name].is_spectral] or network.measures:
         excess = network.levels(measure) - trend.surface(measure, network.places)
         if measure != INTENSITY.name:
             excess *= _INTENSITY_PER_LOG_PGV / MEASURES[measure].per_log_pgv
-        strong |= expected + excess >= _STRONG
-    strong &= network.places.distance < 2 * _MARGINS_KM[-1]
+        intensity = np.fmax(intensity, expected + excess)
+    least = min(_STRONG, intensity.max(initial=-np.inf) - _ONE_CLASS - 1e-6)
+    strong: np.ndarray = np.isfinite(intensity) & (intensity >= least)
     return strong
 
 

@@ -22,6 +22,7 @@ from yuremap.shaking.field import Field, Pairs, at_points
 from yuremap.shaking.history import History, lay_out
 from yuremap.shaking.locator import Locator
 from yuremap.shaking.network import Network, SiteData, build_network
+from yuremap.shaking.possible import possible_values
 from yuremap.shaking.sawada2008 import Sawada2008, check_measures
 from yuremap.shaking.screening import Verdict, revised, screen, with_reasons
 from yuremap.shaking.trend import Trend, equations_for
@@ -64,7 +65,7 @@ class Shaking:
 
     def to_bands(self, levels: Pairs, places: Places) -> dict[str, Floats]:
         names, water = self.request.options.measures, np.isnan(places.avs30)
-        bands = {name: MEASURES[name].from_level(levels[name][0]) for name in names}
+        bands = {name: possible_values(name, levels[name][0]) for name in names}
         bands |= {MEASURES[name].sigma_name: levels[name][1] for name in names}
         return {name: np.where(water, np.nan, band) for name, band in bands.items()} if water.any() else bands
 

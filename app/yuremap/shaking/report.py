@@ -15,6 +15,7 @@ from yuremap.model.municipality import PLACE_NAMES
 from yuremap.shaking.field import leave_one_out
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.history import History
+from yuremap.shaking.possible import possible_values
 from yuremap.shaking.screening import Verdict
 
 Json = dict[str, Any]
@@ -119,7 +120,7 @@ def station_reports(shaking: Shaking) -> list[Json]:
     )
     left_out = shaking.to_bands(leave_one_out(shaking.field, network.places), network.places)
     trends = {
-        name: MEASURES[name].from_level(shaking.trend.surface(name, network.places))
+        name: possible_values(name, shaking.trend.surface(name, network.places))
         for name in dict.fromkeys(
             [*options.measures, *(name for v in network.verdicts for name in v.screened)]
         )

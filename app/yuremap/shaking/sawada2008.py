@@ -62,7 +62,9 @@ class Sawada2008:
         result = {}
         for measure, donor in self.donors.items():
             residual, unexplained = kriged[donor]
-            variance = unexplained * _SIGMA[measure] ** 2
+            variance = unexplained * (
+                _SIGMA[measure] ** 2 + self.trend.variance_beyond_range(measure, places)
+            )
             if donor != measure:
                 residual = residual * (_SCALE[measure] / _SCALE[donor])
                 variance += (conversion_error(measure, donor) * _SCALE[measure]) ** 2

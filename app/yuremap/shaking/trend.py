@@ -7,6 +7,7 @@ from yuremap.gmpe import FALLBACK_EQUATION
 from yuremap.gmpe.equation import Equation
 from yuremap.ground.amplification import Amplification, Linear, amplification_of
 from yuremap.model.arrays import Floats, Mask
+from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.source import Source
 
@@ -44,6 +45,11 @@ class Trend:
         """The residual on the base layer, and where the record is above the soil's limit."""
         base, saturated = self._amplification(measure).to_base(surface, places.log_avs30)
         return base - self.base(measure, places), saturated
+
+    def variance_beyond_range(self, measure: str, places: Places) -> Floats | float:
+        """What the level's variance gains, with no stations, where the equation is extrapolated."""
+        in_log_pgv = self.equation_for(measure).variance_beyond_range(self.source, places.distance)
+        return in_log_pgv * MEASURES[measure].per_log_pgv ** 2
 
     def _amplification(self, measure: str) -> Amplification:
         if self.equation_for(measure).has_soil_term:

@@ -20,6 +20,8 @@ _WIDEST_GAP = 0.6
 # In intensity squared. Where both maps are surer than this, records are speaking, and they stand.
 _SURE = 0.01
 _FEW_STATIONS = 10
+# In units of the scatter, squared.
+_VARIANCE_WITH_NO_STATION = 2.0
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,10 @@ class AdaptiveField:
         mapped = {}
         for name, (mean, variance) in kriged.items():
             scatter = MEASURES[name].scatter
-            mapped[name] = trend.surface(name, places) + scatter * mean, scatter**2 * variance
+            # The stations that tell the event's bias also tell how far its equation is out.
+            untold = np.minimum(variance / _VARIANCE_WITH_NO_STATION, 1) ** 2
+            variance = scatter**2 * variance + untold * trend.variance_beyond_range(name, places)
+            mapped[name] = trend.surface(name, places) + scatter * mean, variance
         pgv, jma = PGV.name, INTENSITY.name
         if pgv in mapped and jma in mapped:
             mapped[pgv], mapped[jma] = self._reconcile(mapped[pgv], mapped[jma])
