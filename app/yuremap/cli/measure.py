@@ -66,10 +66,11 @@ def _rock(from_vs: float | None, to_vs: float | None) -> tuple[float, float] | N
 
 def write_and_announce(rows: Sequence["Measured"], output: Path, notes: list[Message]) -> None:
     """Write the table. It is an error if nothing in it could be measured."""
+    from yuremap.model.record import synthetic_warnings
     from yuremap.products.station_csv import write_station_csv
 
     write_station_csv(rows, output)
-    flags.warn([*notes, *(warning for row in rows for warning in row.warnings)])
+    flags.warn([*notes, *synthetic_warnings(rows), *(warning for row in rows for warning in row.warnings)])
     if not (usable := sum("pgv" in row.station for row in rows)):
         raise InputError(Problem(str(output), "holds only the reasons: no record could be measured"))
     typer.echo(f"{output} (stations: {usable:,} with values, {len(rows) - usable:,} rejected)")

@@ -8,6 +8,7 @@ import re
 INDEX_HEADERS = {"total_power": "total_power (cm2/s3)", "t90": "t90 (s)", "fsiv": "fsiv (cm3/s2)"}
 EVENT_HEADERS = ("header_time", "header_lat", "header_lon", "header_depth_km", "header_mj")
 PROBLEMS, NOTES = "record_problems", "record_notes"
+SYNTHETIC = "synthetic"
 SEPARATOR = " | "
 # Text that a spreadsheet would run, or that a reader of tables would take for a comment or a summary.
 _NEEDS_QUOTE = re.compile(r"[-=+@#※']|(total|average|mean|median|maximum|minimum)$", re.I)

@@ -1,10 +1,11 @@
 """Waveforms: one channel as a file holds it, a station's three together, and what was measured on them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from yuremap.messages import Message, say
+from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
 
 HORIZONTALS = ("NS", "EW")
@@ -35,6 +36,8 @@ class Sensor:
     lon: float | None = None
     event: HeaderEvent | None = None
     borehole: bool = False
+    # Computed, and not observed.
+    synthetic: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Channel:
     sensor: Sensor
     direction: str
     rate: float
-    # Seconds since 1970.
+    # Seconds since 1970, or 0 if the file does not say.
     start: float
     samples: Floats
     # Why the samples are not known to be in gal. That does not matter to H/V.
@@ -67,6 +70,8 @@ class Record:
     uncalibrated: Message | None = None
     # Why it cannot be used at all.
     problem: Message | None = None
+    # Of the first sample, in seconds since 1970.
+    start: float | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,7 @@ class Measured:
     event: HeaderEvent | None = None
     indices: dict[str, float] = field(default_factory=dict)
     notes: tuple[Message, ...] = ()
+    synthetic: bool = False
 
     @property
     def warnings(self) -> list[Message]:
@@ -88,3 +94,9 @@ class Measured:
             for key, why in self.station.get("problems", {}).items()
         ]
         return [*lost, *(say("record_note", station=label, note=note) for note in self.notes)]
+
+
+def synthetic_warnings(rows: Iterable[Measured]) -> list[Message]:
+    """What every result says that was given computed records."""
+    ids = [row.station.get("id", say("unnamed_station")) for row in rows if row.synthetic]
+    return [say("synthetic_records", stations=first_few(ids))] if ids else []

@@ -8,7 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from yuremap.model.arrays import Floats
-from yuremap.model.measured_table import EVENT_HEADERS, INDEX_HEADERS, NOTES, PROBLEMS, SEPARATOR, as_cell
+from yuremap.model.measured_table import (
+    EVENT_HEADERS,
+    INDEX_HEADERS,
+    NOTES,
+    PROBLEMS,
+    SEPARATOR,
+    SYNTHETIC,
+    as_cell,
+)
 from yuremap.model.measures import MEASURES
 from yuremap.model.record import Measured
 from yuremap.products.colours import shown_unit
@@ -22,6 +30,9 @@ def write_station_csv(rows: Sequence[Measured], path: Path) -> None:
     fields = [*_FIRST, *(name for name in _IF_GIVEN if any(name in row.station for row in rows))]
     own = [*INDEX_HEADERS.values(), PROBLEMS, NOTES, *EVENT_HEADERS]
     lines = [[*map(_header, fields), *own, *map(_header, _SPECTRUM)], *(_line(row, fields) for row in rows)]
+    if any(row.synthetic for row in rows):
+        for line, mark in zip(lines, [SYNTHETIC, *(str(row.synthetic).lower() for row in rows)], strict=True):
+            line.insert(1, mark)
     # The mark lets Excel show Japanese names.
     encoding = "utf-8" if all(cell.isascii() for line in lines for cell in line) else "utf-8-sig"
     with path.open("w", encoding=encoding, newline="") as file:

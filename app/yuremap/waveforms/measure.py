@@ -47,20 +47,27 @@ def measure(record: Record, rock: tuple[float, float] | None = None) -> Measured
     given = {"id": sensor.id, "name": sensor.name, "lat": sensor.lat, "lon": sensor.lon, "problems": problems}
     station: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     if "station" in problems:
-        return Measured(station, sensor.event)
-    gal = acceleration(record, HORIZONTALS if problems else DIRECTIONS)
+        return Measured(station, sensor.event, synthetic=sensor.synthetic)
+    gal = acceleration(record, HORIZONTALS if problems else _directions(record))
+    if not problems and len(gal) < len(DIRECTIONS):
+        gal = np.vstack([gal, np.zeros_like(gal[0])])
     if rock is not None:
         gal, station["avs30"] = gal * rock_factor(*rock), rock[1]
         notes.append(say("rock_corrected", from_vs=rock[0], to_vs=rock[1]))
     values, indices = measure_motion(gal, record.rate)
-    return Measured(station | values, sensor.event, indices, tuple(notes))
+    return Measured(station | values, sensor.event, indices, tuple(notes), sensor.synthetic)
+
+
+def _directions(record: Record) -> Sequence[str]:
+    """Computed motion is horizontal, and its intensity is that of a vertical at rest."""
+    return HORIZONTALS if record.sensor.synthetic and "UD" not in record.components else DIRECTIONS
 
 
 def screen_record(record: Record, notes: list[Message]) -> dict[str, Message]:
     """A station's `problems`. A bad vertical costs only the intensity."""
     if reason := record.problem or record.uncalibrated:
         return {"station": reason}
-    faults = {name: fault for name in DIRECTIONS if (fault := inspect(record, name, notes))}
+    faults = {name: fault for name in _directions(record) if (fault := inspect(record, name, notes))}
     if not faults:
         return {}
     return {

@@ -73,4 +73,5 @@ def estimate_point(
     alpha = distance_correction(source, reference.measured.station, place)
     gal = transfer(reference, curve, alpha, printed_gamma)
     values, indices = measure_motion(gal, reference.rate)
-    return Measured({**place, **values}, reference.measured.event, indices, curve.notes), gal
+    known = reference.measured
+    return Measured({**place, **values}, known.event, indices, curve.notes, known.synthetic), gal

@@ -11,9 +11,11 @@ from yuremap.formats.request.inputs import Input, read_inputs
 from yuremap.formats.stations.merge import merge_files
 from yuremap.formats.stations.register import Placer
 from yuremap.formats.waveforms.earthquakes import Recorded
+from yuremap.formats.waveforms.joining import join_records
 from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
+from yuremap.model.record import Record
 from yuremap.model.request import Request, parse
 from yuremap.model.text import quoted
 from yuremap.settings import Settings
@@ -25,12 +27,31 @@ _MOST_REPEATS = 10
 
 def read_request(inputs: Iterable[Input], options: Mapping[str, Any], settings: Settings) -> Request:
     """Join the inputs. `options` outrank any that the inputs hold."""
+    return _assembled(*_read(inputs, options, settings), settings)
+
+
+def read_request_and_records(
+    inputs: Iterable[Input], options: Mapping[str, Any], settings: Settings
+) -> tuple[Request, list[Record]]:
+    """The request, and the waveforms that were measured for it."""
+    named, reading, options = _read(inputs, options, settings)
+    request = _assembled(named, reading, options, settings)
+    return request, join_records([part for _, part in named], reading, [])
+
+
+def _read(
+    inputs: Iterable[Input], options: Mapping[str, Any], settings: Settings
+) -> tuple[_Named, Reading, dict[str, Any]]:
     inputs, first = list(inputs), split_options(options)[0]
     named = read_inputs(inputs, first, settings, records=True)
     held = _only("options", [(name, part.options or None) for name, part in named]) or {}
     reading, options = split_options({**held, **options})
     if reading != first:
         named = read_inputs(inputs, reading, settings, records=True)
+    return named, reading, options
+
+
+def _assembled(named: _Named, reading: Reading, options: dict[str, Any], settings: Settings) -> Request:
     notes = [note for _, part in named for note in part.notes]
     event, observed = _event_and_records(named, reading, settings, notes)
     event = _with_fault(event, named, notes)

@@ -15,10 +15,11 @@ from yuremap.formats.tables.reader import read_site_table, read_station_table
 from yuremap.formats.waveforms.jma_csv import read_jma_csv
 from yuremap.formats.waveforms.knet import read_knet
 from yuremap.formats.waveforms.seismic import read_seismic, read_station_xml
+from yuremap.formats.waveforms.synthetic_csv import read_synthetic_csv
 from yuremap.model.errors import Problem
 from yuremap.model.text import quoted
 
-RECORD_READERS = (read_knet, read_jma_csv, read_seismic, read_station_xml)
+RECORD_READERS = (read_knet, read_jma_csv, read_synthetic_csv, read_seismic, read_station_xml)
 # The first to answer wins. A binary form belongs at the top, ahead of any reader that decodes text.
 READERS: tuple[Callable[[Content], Parts | None], ...] = (
     *RECORD_READERS,

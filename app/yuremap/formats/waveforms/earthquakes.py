@@ -12,7 +12,7 @@ from yuremap.formats.request.choice import choose
 from yuremap.messages import Message, say
 from yuremap.model.bulletin import Bulletin, coincide
 from yuremap.model.errors import LimitError, Problem
-from yuremap.model.record import HeaderEvent, Measured
+from yuremap.model.record import HeaderEvent, Measured, synthetic_warnings
 from yuremap.settings import Settings
 
 MAX_EARTHQUAKES = 200
@@ -53,6 +53,7 @@ class Recorded:
             notes += chosen.notes
         sources = [(name, [row for row in rows if id(row) not in left_out]) for name, rows in self.sources]
         warnings = [warning for _, rows in sources for row in rows for warning in row.warnings]
+        notes += synthetic_warnings(row for _, rows in sources for row in rows)
         notes += warnings[:_MOST_WARNINGS]
         if (rest := len(warnings) - _MOST_WARNINGS) > 0:
             notes.append(say("more_record_warnings", count=rest))

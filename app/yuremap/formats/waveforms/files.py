@@ -25,6 +25,8 @@ def read_waveforms(
     settings: Settings,
     notes: list[Message],
     progress: Callable[[int, int], None] | None = None,
+    *,
+    boreholes: bool = False,
 ) -> list[Record]:
     """Every record, in subfolders too. There is at least one."""
     files = [file for path in paths for file in (paths_in(path, deep=True) if path.is_dir() else [path])]
@@ -40,7 +42,7 @@ def read_waveforms(
                 skipped.append(document.name)
         if progress is not None:
             progress(done, len(files))
-    if not (records := join_records(parts, reading, notes)):
+    if not (records := join_records(parts, reading, notes, boreholes=boreholes)):
         raise InputError(Problem(listing([printable(str(path)) for path in paths]), f"holds no {_FORMS}"))
     if skipped:
         notes.append(say("files_not_waveforms", files=first_few(skipped, 20)))
@@ -48,10 +50,15 @@ def read_waveforms(
 
 
 def read_waveform(
-    paths: Sequence[Path], reading: Reading, settings: Settings, notes: list[Message]
+    paths: Sequence[Path],
+    reading: Reading,
+    settings: Settings,
+    notes: list[Message],
+    *,
+    boreholes: bool = False,
 ) -> Record:
     """The one record that the files hold."""
-    first, *others = records = read_waveforms(paths, reading, settings, notes)
+    first, *others = records = read_waveforms(paths, reading, settings, notes, boreholes=boreholes)
     if others:
         message = f"holds {len(records)} records ({listing([each.sensor.id for each in records])}); give one"
         raise InputError(Problem(listing([printable(str(path)) for path in paths]), message))

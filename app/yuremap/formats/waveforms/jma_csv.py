@@ -1,6 +1,7 @@
 """JMA's strong-motion CSV: seven header lines, then NS, EW and UD in gal."""
 
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -39,7 +40,15 @@ def read_jma_csv(content: Content) -> Parts | None:
         return unreadable(
             sensor, content.name, say("record_parser_failed", detail=printable(str(error))[:200])
         )
-    return Parts(channels=[Channel(sensor, name, rate, 0.0, row) for name, row in rows.items()])
+    return Parts(
+        channels=[Channel(sensor, name, rate, _start(sensor.take), row) for name, row in rows.items()]
+    )
+
+
+def _start(text: str) -> float:
+    with suppress(ValueError):
+        return datetime.strptime(text, "%Y %m %d %H %M %S").replace(tzinfo=JST).timestamp()
+    return 0.0
 
 
 def _sensor(header: dict[str, str], file: str) -> Sensor:

@@ -17,7 +17,10 @@ from yuremap.model.record import DIRECTIONS, MAX_SAMPLES, RATES_HZ, Channel, Rec
 _MOST_STRETCH = 4
 
 
-def join_records(parts: Sequence[Parts], reading: Reading, notes: list[Message]) -> list[Record]:
+def join_records(
+    parts: Sequence[Parts], reading: Reading, notes: list[Message], *, boreholes: bool = False
+) -> list[Record]:
+    """With `boreholes`, the buried sensors' records are the ones wanted, if there are any."""
     inventories = [inventory for part in parts for inventory in part.inventories]
     scale = GAL_PER_UNIT[reading.record_unit] if reading.record_unit else None
     groups: dict[Sensor, list[Channel]] = defaultdict(list)
@@ -28,6 +31,8 @@ def join_records(parts: Sequence[Parts], reading: Reading, notes: list[Message])
     records = {sensor: _joined(sensor, channels) for sensor, channels in groups.items()}
     for damaged in (record for part in parts for record in part.records):
         records[damaged.sensor] = damaged
+    if boreholes and (wanted := [record for record in records.values() if record.sensor.borehole]):
+        return wanted
     surface = [record for record in records.values() if not record.sensor.borehole]
     if scale is not None:
         surface = _accelerometers_first(surface, notes)
@@ -67,9 +72,8 @@ def _joined(sensor: Sensor, channels: list[Channel]) -> Record:
     except ValueError as error:
         return Record(sensor, rate, {}, problem=reason_of(error))
     stated = {channel.direction: (channel.stated_count, channel.stated_peak) for channel in channels}
-    return Record(
-        sensor, rate, components, stated, next(filter(None, (c.uncalibrated for c in channels)), None)
-    )
+    uncalibrated = next(filter(None, (channel.uncalibrated for channel in channels)), None)
+    return Record(sensor, rate, components, stated, uncalibrated, start=start or None)
 
 
 def _on_one_axis(runs: list[Channel], start: float, rate: float) -> Floats:

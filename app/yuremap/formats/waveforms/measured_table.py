@@ -10,7 +10,15 @@ from yuremap.formats.tables.layout import Table
 from yuremap.formats.waveforms.header import header_event
 from yuremap.messages import as_message
 from yuremap.model.errors import InputError, Problem
-from yuremap.model.measured_table import EVENT_HEADERS, INDEX_HEADERS, NOTES, PROBLEMS, SEPARATOR, from_cell
+from yuremap.model.measured_table import (
+    EVENT_HEADERS,
+    INDEX_HEADERS,
+    NOTES,
+    PROBLEMS,
+    SEPARATOR,
+    SYNTHETIC,
+    from_cell,
+)
 from yuremap.model.measures import MEASURES
 from yuremap.model.record import HeaderEvent, Measured
 from yuremap.model.text import printable
@@ -28,9 +36,9 @@ def take_columns(table: Table, headers: Iterable[str]) -> dict[int, dict[str, st
 
 
 def measured_of(table: Table, hints: Mapping[str, str]) -> Parts | None:
-    if PROBLEMS not in table.headers:
+    if PROBLEMS not in table.headers and SYNTHETIC not in table.headers:
         return None
-    extras = take_columns(table, (PROBLEMS, NOTES, *EVENT_HEADERS, *INDEX_HEADERS.values()))
+    extras = take_columns(table, (PROBLEMS, NOTES, SYNTHETIC, *EVENT_HEADERS, *INDEX_HEADERS.values()))
     parts, measured = stations_of(table, hints), []
     for (number, cells), station in zip(table.rows, parts.stations, strict=True):
         own = extras[number] if len(cells) == len(table.headers) else {}
@@ -42,7 +50,9 @@ def measured_of(table: Table, hints: Mapping[str, str]) -> Parts | None:
             station.setdefault("problems", {})[key] = as_message(reason)
             station.pop(key, None)
         event = _event(own, f"{table.name}, row {number}")
-        measured.append(Measured(station, event, notes=tuple(map(as_message, _entries(own.get(NOTES, ""))))))
+        notes = tuple(map(as_message, _entries(own.get(NOTES, ""))))
+        synthetic = extras[number].get(SYNTHETIC, "").lower() not in ("", "false", "no", "0")
+        measured.append(Measured(station, event, notes=notes, synthetic=synthetic))
     return Parts(measured=measured, notes=parts.notes)
 
 

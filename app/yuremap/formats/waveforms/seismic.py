@@ -16,6 +16,7 @@ from yuremap.formats.waveforms.header import position, unreadable
 from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.record import DIRECTIONS, Channel, Sensor
+from yuremap.model.synthetic_record import NETWORK
 from yuremap.model.text import printable
 
 # A sequence number, a quality code, the channel's names and a year in either byte order.
@@ -98,6 +99,7 @@ def _channel(trace: Any) -> Channel | None:
         None,
         *position(*(round(float(sac.get(key, 0)), 5) for key in ("stla", "stlo"))),
         borehole=(is_nied and stats.channel[2:] == "1") or bool(sac.get("stdp", 0) > _SURFACE_M),
+        synthetic=stats.network.upper() == NETWORK,
     )
     rate, start = round(float(stats.sampling_rate), 4), float(stats.starttime.timestamp)
     return Channel(
@@ -121,6 +123,9 @@ def calibrated(channel: Channel, inventories: Sequence[Any], gal_per_unit: float
         place = replace(
             channel.sensor, lat=float(entry.latitude), lon=float(entry.longitude), borehole=borehole
         )
+        if place.synthetic and entry.description:
+            # SEED's five letters cannot hold a site's id.
+            place = replace(place, id=printable(entry.description)[:200])
         channel = replace(channel, sensor=place)
     sensitivity = entry and entry.response and entry.response.instrument_sensitivity
     if gal_per_unit is not None:
