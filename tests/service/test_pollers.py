@@ -1,3 +1,4 @@
+import json
 import threading
 import time
 from email.utils import formatdate
@@ -29,8 +30,8 @@ def follow(storage, agency, start, monkeypatch):
     monkeypatch.setattr("yuremap.service.app.feeds", lambda _: [])
     register()
 
-    def begin(setting, path):
-        service = start(trigger_options=SMALL_MAPS, **{setting: agency.url + path})
+    def begin(setting, path, **others):
+        service = start(trigger_options=SMALL_MAPS, **{setting: agency.url + path}, **others)
 
         def poll(seconds=61):
             ahead.append(seconds)
@@ -132,3 +133,104 @@ def test_a_replay_of_real_telegrams_gives_versions_and_webhooks_unaided(agency, 
         ("version.done", 5),
         ("event.cancelled", None),
     ]
+
+
+class Published:
+    """A USGS event with a ShakeMap product, on the test's own feed server."""
+
+    def __init__(self, agency):
+        self.agency, self.minute = agency, 20
+
+    def __call__(self, made, pgv=30, fault_lat=35.1, host=None, status="UPDATE", **fields):
+        self.minute += 1
+        station = {"code": "S", "station_type": "seismic", "channels": [], "pgv": pgv}
+        point = {"type": "Point", "coordinates": [135.0, 35.0]}
+        ring = [[135.0, fault_lat, 1], [135.2, fault_lat, 1], [135.2, fault_lat, 15], [135.0, fault_lat, 15]]
+        files = {
+            "stationlist.json": [{"type": "Feature", "geometry": point, "properties": station}],
+            "rupture.json": [
+                {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}}
+            ],
+        }
+        for name, features in files.items():
+            self.agency.files[f"/{name}"] = json.dumps(
+                {"type": "FeatureCollection", "features": features}
+            ).encode()
+        contents = {f"download/{name}": {"url": f"{host or self.agency.url}/{name}"} for name in files}
+        product = {"updateTime": 1.9e12 + made * 1000, "status": status, "contents": contents}
+        self.agency.files["/detail"] = json.dumps(feature(products={"shakemap": [product]})).encode()
+        linked = {"types": ",origin,shakemap,", "detail": f"{self.agency.url}/detail"}
+        self.agency.show(feature(minute=self.minute, **linked | fields))
+
+
+def mapped(service):
+    """The newest version's records, its planes, and its warnings' codes."""
+    until(lambda: service.get("/v1/events/usgs-us1").json()["newest"]["status"] in ("done", "failed"), 20)
+    version = service.get(service.get("/v1/events/usgs-us1").json()["newest"]["links"]["self"]).json()
+    assert version["status"] == "done"
+    codes = {each["code"] for each in version["warning_details"]}
+    planes = len(version["summary"]["event"].get("fault", ()))
+    return [each["observed"]["pgv"] for each in version["stations"]], planes, codes
+
+
+def test_a_shakemap_gives_stations_and_a_fault_and_is_followed_as_it_changes(agency, follow):
+    (service, poll), publish = follow("usgs_feed_url", "/all_day.geojson", job_threads=1), Published(agency)
+    publish(1)
+    assert [path for path, _ in poll()] == [
+        "/all_day.geojson",
+        "/detail",
+        "/stationlist.json",
+        "/rupture.json",
+    ]
+    assert mapped(service)[:2] == ([30], 1)
+    publish(1, mag=6.5)
+    assert [path for path, _ in poll()] == ["/all_day.geojson", "/detail"]
+    assert mapped(service)[:2] == ([30], 1)
+    assert service.get("/v1/events/usgs-us1").json()["event"]["mw"] == 6.5
+    publish(2, pgv=45)
+    poll()
+    assert mapped(service)[:2] == ([45], 1)
+    assert poll() == [("/all_day.geojson", 304)]
+    publish(3, status="DELETE")
+    poll()
+    assert mapped(service)[:2] == ([], 0)
+    publish(4)
+    poll()
+    agency.show(feature(minute=50, status="deleted"))
+    poll()
+    assert service.get("/v1/events/usgs-us1").json()["status"] == "cancelled"
+
+
+def test_a_file_that_is_missing_or_wrong_costs_only_itself_and_is_tried_again(agency, follow):
+    (service, poll), publish = follow("usgs_feed_url", "/all_day.geojson", job_threads=1), Published(agency)
+    publish(1)
+    held = agency.files.pop("/stationlist.json")
+    poll()
+    records, planes, codes = mapped(service)
+    assert (records, planes, "shakemap_file_not_used" in codes) == ([], 1, True)
+    status = service.get("/readyz").json()["feeds"]["usgs"]
+    assert status["up"]
+    assert "404" in status["shakemap_error"]
+    agency.files["/stationlist.json"] = held
+    poll()
+    records, planes, codes = mapped(service)
+    assert (records, planes, "shakemap_file_not_used" in codes) == ([30], 1, False)
+    publish(2, pgv=45, fault_lat=45)
+    poll()
+    records, planes, codes = mapped(service)
+    assert (records, planes, "shakemap_file_not_used" in codes) == ([45], 1, True)
+
+
+def test_a_shakemap_on_another_server_is_not_fetched(agency, follow):
+    (service, poll), other = follow("usgs_feed_url", "/all_day.geojson", job_threads=1), FeedServer()
+    with http_server(other) as url:
+        Published(agency)(1, host=url)
+        poll()
+    assert (other.answers, mapped(service)[:2]) == ([], ([], 0))
+
+
+def test_the_shakemap_of_an_event_under_the_thresholds_is_not_fetched(agency, follow, monkeypatch):
+    monkeypatch.setenv("YUREMAP_TRIGGER_MAGNITUDE", "7")
+    _, poll = follow("usgs_feed_url", "/all_day.geojson")
+    Published(agency)(1)
+    assert poll() == [("/all_day.geojson", 200)]

@@ -11,8 +11,16 @@ from yuremap.model.station import as_entry
 
 # JMA, and its relay.
 FROM_JMA = ("jma", "p2pquake")
+# The kind of report that holds the stations and the fault of a USGS event.
+SHAKEMAP_PRODUCT = "shakemap"
 # event.xml is what someone chose to run. The files made from it carry a copy that can be stale.
-_FORM_RANKS = {"event.xml": 1, "stationlist.xml": -1, "grid.xml": -1, "rupture.json": -2}
+_FORM_RANKS = {
+    "event.xml": 1,
+    "stationlist.xml": -1,
+    "grid.xml": -1,
+    "rupture.json": -2,
+    SHAKEMAP_PRODUCT: -1,
+}
 
 
 @dataclass(frozen=True)
@@ -65,7 +73,11 @@ def _authority(report: Bulletin) -> tuple[object, ...]:
 
 def _standing(reports: Sequence[Bulletin]) -> list[Bulletin]:
     """From the least authority up. Of two that tie, the later to arrive is higher."""
-    return sorted((report for report in reports if not report.withdrawal), key=_authority)
+    live = [report for report in reports if not report.withdrawal]
+    # A ShakeMap product falls with the event that it belongs to.
+    if not any(each.agency == "usgs" and each.event and each.kind != SHAKEMAP_PRODUCT for each in live):
+        live = [each for each in live if each.kind != SHAKEMAP_PRODUCT]
+    return sorted(live, key=_authority)
 
 
 def leading_event(reports: Sequence[Bulletin], notes: list[Message] | None = None) -> dict[str, Any]:
@@ -81,7 +93,7 @@ def leading_event(reports: Sequence[Bulletin], notes: list[Message] | None = Non
         if has_true_mw(other) and not has_true_mw(lead) and theirs["mw"] > event.get("mw", 0):
             event["mw"] = theirs["mw"]
             notes.append(say("mw_borrowed", mw=event["mw"], agency=agency, report=name))
-        for lacking in ("fault", "type"):
+        for lacking in ("fault", "type", "rake"):
             if lacking in theirs and lacking not in event:
                 event[lacking] = theirs[lacking]
                 notes.append(say("field_borrowed", field=lacking, agency=agency, report=name))
@@ -97,6 +109,7 @@ def combine(reports: Sequence[Bulletin]) -> Reported:
     repeated = [report for report in observers if report.agency in FROM_JMA][:-1]
     observers = [report for report in observers if not any(report is other for other in repeated)]
     notes += [note for report in observers for note in report.notes]
+    notes += [note for report in standing if report.kind == SHAKEMAP_PRODUCT for note in report.notes]
     stations = _stations(observers, notes)
     options = next((report.options for report in reversed(standing) if report.event), {})
     return Reported(event, stations, options, list(dict.fromkeys(notes)), standing[::-1], observers)

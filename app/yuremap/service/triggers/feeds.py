@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from urllib.parse import urljoin
 
+from yuremap.formats.agencies.usgs import shakemap_links
 from yuremap.formats.files.document import Document
 from yuremap.formats.files.safe_xml import parse_xml
 from yuremap.formats.request.bulletins import read_bulletins
@@ -13,6 +14,7 @@ from yuremap.formats.values.times import agency_time
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import printable
+from yuremap.service.triggers.shakemap import ShakeMapLink
 from yuremap.settings import Settings
 
 # The feed also carries volcanoes, tsunamis and early warnings, which are not fetched.
@@ -25,7 +27,7 @@ class FeedEntry:
 
     key: str
     time: float | None
-    content: Bulletin | str
+    content: Bulletin | str | ShakeMapLink
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,15 @@ def _read_atom(content: bytes, url: str, settings: Settings) -> list[FeedEntry]:
 
 
 def _read_geojson(content: bytes, url: str, settings: Settings) -> list[FeedEntry]:
-    entries = []
-    for bulletin in reversed(read_bulletins(Document("the feed", content), settings)):
+    entries, document = [], Document("the feed", content)
+    bulletins, links = read_bulletins(document, settings), shakemap_links(document.json())
+    for bulletin in reversed(bulletins):
         origin = (bulletin.event or {}).get("time")
         key = printable(f"{bulletin.event_id} {bulletin.issued}")[:500]
-        entries.append(
-            FeedEntry(key, datetime.fromisoformat(origin).timestamp() if origin else None, bulletin)
-        )
+        time = datetime.fromisoformat(origin).timestamp() if origin else None
+        entries.append(FeedEntry(key, time, bulletin))
+        if bulletin.event and (link := links.get(bulletin.event_id or "")):
+            entries.append(
+                FeedEntry(f"shakemap {key}"[:500], time, ShakeMapLink(bulletin, urljoin(url, link)))
+            )
     return entries

@@ -1,6 +1,7 @@
 """Follows one feed. Its place is in the database, so any process can go on from where another stopped."""
 
 import logging
+import random
 import threading
 import time
 from dataclasses import asdict, dataclass, field
@@ -17,6 +18,7 @@ from yuremap.service.store import Store, leases, tables
 from yuremap.service.triggers.feeds import Feed, FeedEntry, feeds
 from yuremap.service.triggers.fetch import Fetcher, FetchError
 from yuremap.service.triggers.intake import take_in
+from yuremap.service.triggers.shakemap import ShakeMapLink, take_shakemap
 from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 
@@ -28,6 +30,8 @@ _CATCH_UP_FOR_S = 4500
 _CATCH_UP_EVERY_S = 300
 _LONGEST_BACKOFF_S = 240
 _GIVE_UP_ENTRY_S = 900
+# ShakeMap's files get this long in a poll, so that a slow one cannot hold up news of the next earthquake.
+_SHAKEMAPS_FOR_S = 20
 _log = logging.getLogger(__name__)
 
 
@@ -45,6 +49,8 @@ class _State:
     # When each entry that cannot be read was first tried.
     failing: dict[str, float] = field(default_factory=dict)
     unreadable: int = 0
+    # Why some ShakeMap has yet to be had. The feed itself is up all the same.
+    shakemap_error: str | None = None
 
 
 def _load(db: Connection, name: str) -> _State:
@@ -65,6 +71,7 @@ def feed_status(db: Connection, settings: Settings) -> Json:
             "last_success": timestamp(state.succeeded_at),
             "silent_seconds": silent,
             "unreadable": state.unreadable,
+            "shakemap_error": state.shakemap_error,
         }
     return status
 
@@ -145,11 +152,29 @@ class Poller:
             own = tables.feed_entries.c.feed == self._feed.name
             seen = set(db.scalars(select(tables.feed_entries.c.entry).where(own)))
         new = {entry.key: entry for entry in entries if entry.key not in seen}
-        left = [self._take(entry, state) for entry in sorted(new.values(), key=lambda e: e.time or 0)]
+        in_order = sorted(new.values(), key=lambda e: e.time or 0)
+        reports = [entry for entry in in_order if not isinstance(entry.content, ShakeMapLink)]
+        left = [self._take(entry, state) for entry in reports]
         troubles += filter(None, left)
-        if not any(left):
+        # A ShakeMap waits for its own event's report, which may be among those left.
+        untaken = [entry.content for entry, why in zip(reports, left, strict=True) if why]
+        shakemaps = [
+            entry
+            for entry in in_order
+            if isinstance(entry.content, ShakeMapLink) and entry.content.summary not in untaken
+        ]
+        if self._take_shakemaps(shakemaps, state) and not any(left):
             state.conditions[which] = fetched.conditions
         return fetched.fresh_s
+
+    def _take_shakemaps(self, entries: list[FeedEntry], state: _State) -> bool:
+        """Whether none is left to try again. The order is random, so that no slow one shuts out the rest."""
+        deadline, state.shakemap_error = time.monotonic() + _SHAKEMAPS_FOR_S, None
+        for entry in random.sample(entries, len(entries)):
+            if time.monotonic() > deadline:
+                return False
+            state.shakemap_error = self._take(entry, state) or state.shakemap_error
+        return state.shakemap_error is None
 
     def _take(self, entry: FeedEntry, state: _State) -> str | None:
         """Why the entry must be tried again, if it must. One bad entry holds up no other."""
@@ -157,7 +182,11 @@ class Poller:
             raise UnavailableError("The poll was broken off, and will be repeated.")
         about = {"feed": self._feed.name, "entry": entry.key}
         try:
-            if isinstance(entry.content, str):
+            if isinstance(entry.content, ShakeMapLink):
+                bulletins = []
+                if receipt := take_shakemap(self._store, self._fetcher, entry.content):
+                    _log.info("report taken", extra=about | asdict(receipt))
+            elif isinstance(entry.content, str):
                 document = Document("the telegram", self._fetcher.get(entry.content).content or b"")
                 bulletins = read_bulletins(document, self._store.settings)
             else:

@@ -35,6 +35,14 @@ def source_of(db: Connection, settings: Settings, report: Bulletin) -> tuple[str
     return source, event_id
 
 
+def mapped_reports(db: Connection, report: Bulletin) -> list[Bulletin]:
+    """The stored reports of this one's source, if it has an event that is not cancelled."""
+    names = source_names(report, partial(reports_of, db))
+    mapped = select(sources.c.source).join(events, events.c.id == sources.c.event_id)
+    source = db.scalars(mapped.where(sources.c.name.in_(names), events.c.cancelled_by.is_(None))).first()
+    return [] if source is None else reports_of(db, source)
+
+
 def event_of(db: Connection, own: list[Bulletin]) -> str | None:
     """The stored event that these reports of one source also tell of."""
     event, report = leading_event(own), own[0]
