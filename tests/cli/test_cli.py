@@ -2,7 +2,6 @@ import json
 import subprocess
 import sys
 
-import numpy as np
 import rasterio
 from matplotlib.image import imread
 
@@ -51,7 +50,7 @@ def test_demo_maps_two_earthquakes_and_a_marked_drill(tmp_path):
         with rasterio.open(path) as raster:
             is_drill = "drill" in path.name
             assert ("SYNTHETIC" in raster.tags()["warnings"]) == is_drill
-            assert np.isnan(raster.read(1)).any() == is_drill
+            assert (int(raster.tags()["stations_used"]) > 200) == is_drill
             assert ("pga" in raster.descriptions) != is_drill
         assert path.with_suffix(".png").exists()
 

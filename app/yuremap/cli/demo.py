@@ -26,20 +26,19 @@ def demo_command(
         bool, typer.Option("--allow-no-key", help="Listen beyond loopback with no API key.")
     ] = False,
 ) -> None:
-    """Map two real earthquakes of 2007 and a synthetic drill."""
-    from yuremap.demo.drill import ISLAND_BBOX, TOWN_BBOX, drill
+    """Map two real earthquakes of 2007 and a synthetic drill under Tokyo Bay."""
+    from yuremap.demo.drill import drills
     from yuremap.demo.earthquakes import CHUETSU_OKI, NOTO
-    from yuremap.demo.island import write_island_grid
     from yuremap.formats.request.assemble import read_request
     from yuremap.settings import load_settings
 
     real = load_settings()
     invented = _apart_from(real, output)
-    write_island_grid(invented.grids_dir)
-    examples = [(NOTO, real), (CHUETSU_OKI, real)]
-    examples += [(drill(250, ISLAND_BBOX), invented), (drill(50, TOWN_BBOX), invented)]
-    for body, settings in examples:
-        path = output / f"{body['event']['id']}.json"
+    invented.grids_dir.mkdir(parents=True, exist_ok=True)
+    examples = [(body["event"]["id"], body, real) for body in (NOTO, CHUETSU_OKI)]
+    examples += [(f"synthetic-drill-{size}m", body, invented) for size, body in drills(invented).items()]
+    for name, body, settings in examples:
+        path = output / f"{name}.json"
         path.write_text(json.dumps(body, indent=1, ensure_ascii=False), encoding="utf-8")
         request = read_request([path], {}, settings)
         make_and_announce(request, settings, path.with_suffix(".tif"), path.with_suffix(".png"))
@@ -48,7 +47,7 @@ def demo_command(
         from yuremap.service import server
         from yuremap.service.events.examples import store_examples
 
-        store_examples(invented, [body for body, _ in examples])
+        store_examples(invented, [body for _, body, _ in examples])
         typer.echo(
             f"The map page is at http://{f'[{host}]' if ':' in host else host}:{port}/ (Ctrl+C stops it)."
         )

@@ -1,45 +1,81 @@
-"""A synthetic earthquake under an invented island in the open Pacific."""
+"""A drill under Tokyo Bay. The geography is real. The earthquake, stations and records are invented."""
 
 from typing import Any
 
-ISLAND_BBOX = (149.6, 29.7, 150.4, 30.3)
-TOWN_BBOX = (149.95, 29.82, 150.15, 29.98)
-GRID_NAME = "synthetic-island"
+import numpy as np
 
-# Invented records: latitude, longitude, PGV and intensity.
-_RECORDS = (
-    (29.90, 150.04, 78.0, 6.1),
-    (29.94, 150.08, 64.0, 5.9),
-    (30.00, 150.00, 52.0, 5.8),
-    (30.08, 149.95, 24.0, 5.2),
-    (30.14, 150.06, 15.0, 4.8),
-    (30.02, 149.80, 17.0, 4.9),
-    (29.92, 149.84, 27.0, 5.3),
-    (30.05, 150.20, 29.0, 5.3),
-    (29.95, 150.24, 25.0, 5.2),
-)
+from yuremap import workflow
+from yuremap.geography.coast import open_coast
+from yuremap.geography.towns import towns_in
+from yuremap.model.arrays import Floats
+from yuremap.model.request import Request, parse
+from yuremap.settings import Settings
+
+_REGION = (138.8, 34.85, 140.9, 36.15)
+# By cell size: the id, the name and the box. The region is last, as the page opens on the newest.
+_MAPS = {
+    50: ("tokyo-bay-drill-50m", "横浜・川崎 Yokohama and Kawasaki (50 m)", (139.55, 35.38, 139.85, 35.58)),
+    250: ("tokyo-bay-drill", "東京湾の地震 Tokyo Bay", _REGION),
+}
+_EVENT = {
+    "lat": 35.47,
+    "lon": 139.83,
+    "depth_km": 14,
+    "mw": 7.0,
+    "type": "crustal",
+    "fault": [{"length_km": 44, "width_km": 20, "strike": 300, "dip": 45}],
+    "drill": True,
+    "synthetic": True,
+}
+_IN_TOWNS, _ANYWHERE, _SPACING_DEGREES = 400, 400, 0.045
+# In log10 of PGV: what the equation misses over tens of km, and at one station.
+_REGIONAL, _LOCAL = 0.12, 0.07
+_INTENSITY_PER_LOG_PGV = 2.0
 # A logger's mark for "missing", which the map rejects.
-_BROKEN = {"id": "SYNTHETIC-10", "name": "架空の故障局", "lat": 30.09, "lon": 149.86, "pgv": 9999}
+_BROKEN = {"id": "SYNTHETIC-BROKEN", "name": "架空の故障局", "lat": 35.3, "lon": 140.13, "pgv": 9999}
 
 
-def drill(resolution_m: int, bbox: tuple[float, float, float, float]) -> dict[str, Any]:
+def drills(settings: Settings) -> dict[int, dict[str, Any]]:
+    """A request for each cell size."""
+    stations = [*_invented_stations(settings), _BROKEN]
     return {
-        "event": {
-            "id": f"synthetic-drill-{resolution_m}m",
-            "name": "架空の島 Synthetic island" if bbox == ISLAND_BBOX else "架空の町 Synthetic town",
-            "lat": 29.97,
-            "lon": 150.05,
-            "depth_km": 10,
-            "mw": 6.6,
-            "type": "crustal",
-            "fault": [{"length_km": 26, "width_km": 13, "strike": 60, "dip": 70}],
-            "drill": True,
-            "synthetic": True,
-        },
-        "stations": [
-            {"id": f"SYNTHETIC-{number}", "lat": lat, "lon": lon, "pgv": pgv, "intensity": intensity}
-            for number, (lat, lon, pgv, intensity) in enumerate(_RECORDS, start=1)
-        ]
-        + [_BROKEN],
-        "options": {"resolution_m": resolution_m, "bbox": list(bbox), "grid": GRID_NAME},
+        resolution_m: {
+            "event": {"id": event_id, "name": name, **_EVENT},
+            "stations": stations,
+            "options": {"resolution_m": resolution_m, "bbox": list(bbox)},
+        }
+        for resolution_m, (event_id, name, bbox) in _MAPS.items()
     }
+
+
+def _invented_stations(settings: Settings) -> list[dict[str, Any]]:
+    """Each records the scenario on its own ground, with a smooth anomaly and some noise."""
+    random = np.random.default_rng(0)
+    positions = _network(random)
+    scenario = {"event": _EVENT, "sites": [{"lon": lon, "lat": lat} for lon, lat in positions.tolist()]}
+    sites = workflow.estimate(parse(Request, scenario), settings)["sites"]
+    waves = np.cos(positions @ random.normal(0, 7, (2, 32)) + random.uniform(0, 2 * np.pi, 32))
+    excess = _REGIONAL * np.sqrt(2 / 32) * waves.sum(axis=1) + random.normal(0, _LOCAL, len(sites))
+    return [
+        {
+            "id": f"SYNTHETIC-{number:03}",
+            "name": "架空の観測点",
+            "lat": site["lat"],
+            "lon": site["lon"],
+            "pgv": round(site["pgv"] * 10**more, 1),
+            "intensity": round(site["intensity"] + _INTENSITY_PER_LOG_PGV * more, 1),
+        }
+        for number, (site, more) in enumerate(zip(sites, excess.tolist(), strict=True), start=1)
+    ]
+
+
+def _network(random: np.random.Generator) -> Floats:
+    """Rows of longitude and latitude: on land, and densest where the towns are."""
+    towns = np.array([(town.lon, town.lat) for town in towns_in(_REGION)[:_IN_TOWNS]])
+    anywhere = random.uniform(_REGION[:2], _REGION[2:], (_ANYWHERE, 2))
+    offered = np.vstack([towns + random.normal(0, 0.01, towns.shape), anywhere]).round(4)
+    coast, kept = open_coast(), np.empty((0, 2))
+    for position in offered[coast.is_land(*offered.T)] if coast else offered[: len(towns)]:
+        if np.hypot(*(kept - position).T).min(initial=np.inf) > _SPACING_DEGREES:
+            kept = np.vstack([kept, position])
+    return kept

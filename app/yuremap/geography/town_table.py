@@ -19,6 +19,7 @@ _FORMAT = 1
 # GeoNames gives many a Japanese neighbourhood the population of its whole city.
 _NOT_A_CITY = 0.3
 _LEAST_POPULATION = 1000
+_WELL_KNOWN = 15
 _OPENING = threading.Lock()
 
 
@@ -78,6 +79,8 @@ def _row(place: dict[str, Any]) -> object:
     latin, others, in_japan = place["name"], place["alternatenames"], place["countrycode"] == "JP"
     latin = latin.removesuffix("-shi") if in_japan else latin
     weight = _NOT_A_CITY if in_japan and not is_city(others) else 1
+    # A place that is known in many languages outranks its suburb.
+    weight *= min(1 + len(others), _WELL_KNOWN) ** 0.5
     names = f"{latin}\t{japanese_name(latin, others, in_japan) or ''}".encode()
     prominence = weight * max(place["population"], _LEAST_POPULATION)
     return prominence, place["longitude"], place["latitude"], place["population"], in_japan, names

@@ -16,8 +16,10 @@ CREDIT = "Towns from GeoNames"
 # In pixels. The first few towns may stand close together, and the rest only fill the gaps.
 LEADING, _NARROW_GAP, _GAP = 12, 24, 56
 _PIXELS_A_TOWN = 7000
+# A hamlet among cities gives no bearings. This is of the leading towns' median population.
+_LEAST_SHARE = 0.08
 # The share of a view's diagonal within which all towns are equally near the epicentre.
-_NEAR = 0.05
+_NEAR = 0.02
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,10 @@ def towns_to_label(
     most = min(max(width_px * height_px / _PIXELS_A_TOWN, LEADING), 200)
     chosen, room = list[Town](), np.full(len(rows), np.inf)
     while len(chosen) < most:
-        free = room >= (_NARROW_GAP if len(chosen) < LEADING else _GAP)
+        free = room >= _NARROW_GAP
+        if len(chosen) >= LEADING:
+            least = _LEAST_SHARE * np.median([town.population for town in chosen[:LEADING]])
+            free = (room >= _GAP) & (table.population[rows] >= least)
         if not free.any():
             break
         rows, lon, x, y, score, room = (column[free] for column in (rows, lon, x, y, score, room))

@@ -8,7 +8,8 @@ from yuremap.model.measures.steps import Steps, colours, numbered_steps
 from yuremap.shaking.report import Json
 
 AVS30 = "avs30"
-WATER_COLOUR = "#d5dde3"
+# The page's style sheet has the first two as well.
+SEA_COLOUR, LAND_COLOUR, SHORE_COLOUR = "#cfdfe9", "#dedcd5", "#33475a"
 _STIFFNESS = numbered_steps(
     (150, 200, 250, 300, 400, 500, 700), colours("7a3b0c ad6a24 d6a55c efdcae c9e3d3 86c2b2 3f9488 14625c")
 )

@@ -48,10 +48,14 @@ def greatest(path: Path, band: str) -> float:
     return float(np.fmax.reduce(_read_block(path, band, read_header(path).overviews, 0, 0), axis=None))
 
 
+def tile_degrees(z: int, x: int, y: int, shares: Floats) -> tuple[Floats, Floats]:
+    """The longitudes at these shares of the way across a tile, and the latitudes at those down it."""
+    lat = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + shares) / 2**z))))
+    return (x + shares) / 2**z * 360 - 180, lat
+
+
 def render_tile(path: Path, band: str, legend: Steps, z: int, x: int, y: int) -> bytes:
-    header, edges = read_header(path), np.arange(PIXELS + 1) / PIXELS
-    lon = (x + edges) / 2**z * 360 - 180
-    lat = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + edges) / 2**z))))
+    header, (lon, lat) = read_header(path), tile_degrees(z, x, y, np.arange(PIXELS + 1) / PIXELS)
     steps = np.zeros((PIXELS, PIXELS), dtype=np.uint8)
     # Unlike `Classes`, these can be a cache's key.
     plain = Steps(legend.edges, legend.colours, legend.labels)

@@ -6,16 +6,18 @@ import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 
 import httpx
 import pytest
 import rasterio
+import shapely
 from playwright.sync_api import expect, sync_playwright
 
 from service.outputs.case import COASTAL, MARKUP, store
 from service.rig import until
-from synthetic import body, free_port, running_service, station
+from synthetic import body, clustered_stations, free_port, running_service, station
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -124,6 +126,38 @@ def test_a_phone_in_japanese_follows_a_drill_as_it_changes(browser, served):
         expect(page.locator("#alerts")).to_contain_text("New earthquake: Arrival")
 
 
+BOXES = "nodes => nodes.map((node) => node.getBoundingClientRect().toJSON())"
+
+
+@pytest.mark.parametrize(
+    ("locale", "width", "names"),
+    [("en", 1440, ["Wajima", "Suzu", "Nanao"]), ("ja-JP", 390, ["輪島", "珠洲", "七尾"])],
+)
+def test_towns_are_named_clear_of_each_other_and_the_epicentre(browser, served, locale, width, names):
+    noto = body(event={"lat": 37.5, "lon": 137.27}, bbox=[135.6, 35.9, 139.6, 38.8], resolution_m=1000)
+    store(served, f"noto-{width}", noto)
+    device = {"locale": locale, "viewport": {"width": width, "height": 850}}
+    with visit(browser, f"{served.base_url}/#event=noto-{width}", **device) as page:
+        for name in names:
+            expect(page.locator(".town").get_by_text(name, exact=True)).to_be_visible()
+        found = page.eval_on_selector_all(".town span, .epicentre", BOXES)
+        boxes = [shapely.box(box["left"], box["top"], box["right"], box["bottom"]) for box in found]
+        assert len(boxes) > 8
+        assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
+        for layer in ("land", "shore"):
+            expect(page.locator(f".{layer} .leaflet-tile-loaded").first).to_be_attached()
+        expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
+        expect(page.locator(".leaflet-control-attribution")).to_contain_text("GeoNames")
+
+
+def test_a_crowd_of_stations_is_thinned_until_the_map_is_zoomed(browser, served):
+    store(served, "crowd", body(clustered_stations(150), resolution_m=1000))
+    with visit(browser, f"{served.base_url}/#event=crowd") as page:
+        expect(page.locator("#thinned")).to_be_visible()
+        page.evaluate("import('./static/view.js').then(({ map }) => void map.setZoom(12))")
+        expect(page.locator("#thinned")).to_be_hidden()
+
+
 def test_silent_stations_show_and_lost_station_terms_are_owned_up_to(browser, served):
     (folder := served.grids.parent / "data" / "terms" / "old").mkdir(parents=True)
     shutil.copy(Path(__file__).parents[2] / "stored" / "synthetic-terms-format-1.json", folder / "1.json")
@@ -157,7 +191,7 @@ def test_a_key_a_refused_upload_and_a_lost_service_are_all_shown(browser, tmp_pa
         expect(page.locator("#alerts")).to_contain_text("cannot be reached")
 
 
-def test_the_demo_serves_its_events_apart_from_the_operators(tmp_path, grids_dir, monkeypatch):
+def test_the_demo_opens_on_its_drill_apart_from_the_operator(browser, tmp_path, grids_dir, monkeypatch):
     monkeypatch.setenv("YUREMAP_DATABASE_URL", f"sqlite:///{tmp_path}/operator.sqlite")
     port, command = free_port(), [sys.executable, "-m", "yuremap", "demo"]
     refused = subprocess.run([*command, "-o", "."], cwd=tmp_path, capture_output=True, text=True, check=False)
@@ -165,6 +199,10 @@ def test_the_demo_serves_its_events_apart_from_the_operators(tmp_path, grids_dir
     process = subprocess.Popen([*command, "--serve", "--port", str(port)], cwd=tmp_path)
     try:
         events = until(lambda: httpx.get(f"http://127.0.0.1:{port}/v1/events").json(), 120)["events"]
+        with visit(browser, f"http://127.0.0.1:{port}/") as page:
+            expect(page.locator("h1")).to_contain_text("Tokyo Bay")
+            expect(page.locator("#stamp .tag")).to_have_text(["DRILL", "SYNTHETIC"])
+            expect(page.locator(".town", has_text="Yokohama")).to_be_visible()
     finally:
         process.kill()
         process.wait()

@@ -109,3 +109,12 @@ def test_owslib_and_gdal_read_the_wmts(served, version):
     spot = Transformer.from_crs(4326, 3857, always_xy=True).transform(*transform @ (column + 0.5, row + 0.5))
     with rasterio.Env(GDAL_ENABLE_WMS_CACHE="NO"), rasterio.open(f"WMTS:{url},layer=intensity") as raster:
         assert tuple(next(raster.sample([spot]))) == COLOURS[JMA_CLASSES.label_of(float(values[row, column]))]
+
+
+def test_the_pages_bearings_answer_any_view_and_refuse_what_is_none(served):
+    assert ["東京", "Tokyo"] in [row[:2] for row in served.get("/static/towns.json").json()]
+    assert len(served.get("/static/towns.json?bbox=-400,-90,400,90&width=2000").json()) > 12
+    for query in ("bbox=1,2,3", "bbox=nan,0,1,1", "bbox=1,1,1,2", "width=0", "epicentre=1"):
+        assert served.get(f"/static/towns.json?{query}").status_code == 422
+    assert served.get("/static/land/3/7/3.png").headers["content-type"] == "image/png"
+    assert served.get("/static/land/3/8/3.png").status_code == 404

@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse, JSONResponse, Response
 
 from yuremap.model.measures import MEASURES
 from yuremap.products.colours import describe_measure
-from yuremap.products.towns import TOWNS
+from yuremap.service.page.bearings import bearing_routes
 
 _STATIC = Path(__file__).parent / "static"
 # Not from the system's table, which on Windows can call a script plain text.
@@ -23,13 +23,11 @@ def page_routes() -> APIRouter:
     served = {path.name: path for path in _STATIC.iterdir() if path.suffix in _TYPES}
     served |= {name: leaflet / name for name in ("leaflet.js", "leaflet.css")}
 
+    router.include_router(bearing_routes())
+
     @router.get("/")
     async def get_page() -> Response:
         return FileResponse(_STATIC / "index.html", headers=_HEADERS | {"Content-Security-Policy": _POLICY})
-
-    @router.get("/static/towns.json")
-    async def get_towns() -> Response:
-        return JSONResponse(TOWNS)
 
     @router.get("/static/measures.json")
     async def get_measures() -> Response:

@@ -3,18 +3,20 @@
 import { Refusal, eventPath, follow, get, linesOf, versionPath } from "./api.js";
 import { drawChart } from "./chart.js";
 import { byId, el, fill } from "./dom.js";
-import { drawMap, onTrouble, reloadTiles } from "./map.js";
+import { drawMap, reloadTiles } from "./map.js";
 import { measureName } from "./measures.js";
 import * as panels from "./panels.js";
 import { drawPlaces } from "./places.js";
 import { moment, switchLanguage, t, translatePage } from "./text.js";
 import { setUpUpload } from "./upload.js";
 import { eventName, marksOf, measuresOf } from "./values.js";
+import { onTrouble } from "./view.js";
 import { messages } from "./warnings.js";
 
 const [PAGE, MOST_EVENTS] = [30, 500];
 // No notice tells of a version that is only queued, so the list is also fetched by the clock.
 const POLL_MS = 10_000;
+const YEAR_MS = 365 * 86_400_000;
 
 const state = {
   events: null, total: 0, limit: PAGE,
@@ -50,10 +52,11 @@ async function loadView(event, brief) {
   return view;
 }
 
-/** With none chosen, the page follows the newest real earthquake. */
+/** With none chosen, the page follows the newest real earthquake. One that is history yields to a later drill. */
 function chosenId() {
   const live = state.events.filter((brief) => brief.status === "active");
-  return asked().get("event") ?? (live.find((brief) => !brief.drill) ?? live[0] ?? state.events[0])?.id;
+  const isHistory = ({ event }) => Date.now() - Date.parse(event.time) > YEAR_MS;
+  return asked().get("event") ?? (live.find((brief) => !brief.drill && !isHistory(brief)) ?? live[0] ?? state.events[0])?.id;
 }
 
 async function load() {
@@ -126,6 +129,8 @@ function drawBanners() {
     newer && newer.status === "failed" && line("failed", t("newerFailed", newer.version, newer.reason)),
     newer && ["queued", "running"].includes(newer.status) && line("old", t("newerComing", newer.version)),
     troubles.has("tilesFailed") && line("failed", t("tilesFailed"), el("button", { onclick: reloadTiles }, t("retry"))),
+    troubles.has("coastFailed") && !troubles.has("tilesFailed") &&
+      line("old", t("coastFailed"), el("button", { onclick: reloadTiles }, t("retry"))),
     troubles.has("baseFailed") && line("old", t("baseFailed")));
 }
 

@@ -3,10 +3,11 @@
 import { keyed, linesOf, request, versionPath } from "./api.js";
 import { recordedMeasure } from "./chart.js";
 import { byId, el, fill, save, table } from "./dom.js";
-import { goTo, isPlaced, visibleBox } from "./map.js";
+import { goTo, visibleBox } from "./map.js";
 import { classesOf, figure, measureName, unitOf } from "./measures.js";
 import { moment, t } from "./text.js";
 import * as values from "./values.js";
+import { isPlaced } from "./view.js";
 import { inOrder, isRoutine, line, lines, reasonLines, warningsIn, worded } from "./warnings.js";
 
 const LISTED = 5;

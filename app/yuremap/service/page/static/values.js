@@ -36,7 +36,7 @@ export function observedText(station, name) {
   return className(RANKED_BY, classOf(station));
 }
 
-export const stationName = (station) => [station.name, station.id].filter(Boolean).join(" · ");
+export const stationName = (station) => [...new Set([station.name, station.id])].filter(Boolean).join(" · ");
 export const eventName = (brief) => brief.event.name ?? brief.id ?? brief.event_id;
 
 export const magnitude = (event) =>

@@ -1,0 +1,81 @@
+"""What places a panel on the Earth: land and sea, towns, and a bar for scale."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.transforms import Bbox
+
+from yuremap.geography.towns import LEADING, towns_to_label
+from yuremap.model.event import Event
+from yuremap.model.frame import KM_PER_DEGREE
+from yuremap.model.request import Bounds
+from yuremap.products.base_tiles import drawn_as_land
+from yuremap.products.colours import LAND_COLOUR, SEA_COLOUR, SHORE_COLOUR
+from yuremap.products.panel.lettering import HALO, lettering
+from yuremap.products.panel.marks import around
+
+# Which way a label lies from its dot, the best first.
+_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
+# In points. The farther reach clears an epicentre that stands on the town.
+_DOT, _REACH, _FAR_REACH = 3.0, 3.5, 10.0
+_SAMPLES_A_PIXEL = 1.5
+# Towns are as dense as on a screen of this many pixels to the inch.
+_SCREEN_DPI = 110
+
+
+def draw_land(axes: Axes, view: Bounds) -> None:
+    """The land lies under the shaking, and its shore over it."""
+    west, south, east, north = view
+    lon = np.linspace(west, east, round(axes.bbox.width * _SAMPLES_A_PIXEL))
+    lat = np.linspace(south, north, round(axes.bbox.height * _SAMPLES_A_PIXEL))
+    land = drawn_as_land(lon, lat)
+    colours = ListedColormap([SEA_COLOUR, LAND_COLOUR])
+    placing = {"extent": (west, east, south, north), "origin": "lower", "aspect": "auto"}
+    axes.imshow(land, colours, vmin=0, vmax=1, interpolation="nearest", zorder=0, **placing)  # type: ignore[arg-type]
+    if land.any() and not land.all():
+        axes.contour(lon, lat, land, [0.5], colors=SHORE_COLOUR, linewidths=0.45, zorder=2)
+
+
+def draw_scale(axes: Axes, view: Bounds) -> list[Bbox]:
+    west, south, east, north = view
+    across_km = (east - west) * KM_PER_DEGREE * math.cos(math.radians((south + north) / 2))
+    km = max(d * 10.0**p for d in (1, 2, 5) for p in range(-9, 5) if d * 10.0**p <= across_km / 4)
+    style = {"transform": axes.transAxes, "color": "black", "path_effects": HALO, "zorder": 9}
+    (bar,) = axes.plot([0.04, 0.04 + km / across_km], [0.03, 0.03], solid_capstyle="butt", **style)  # type: ignore[arg-type]
+    text = axes.text(0.04, 0.042, f"{km:g} km", fontsize=8, **style, **lettering())  # type: ignore[arg-type]
+    return [bar.get_window_extent().padded(2), text.get_window_extent()]
+
+
+def draw_towns(axes: Axes, view: Bounds, event: Event, language: str, marks: list[Bbox]) -> None:
+    """Each name takes the first free side of its dot. A town with no free side is left out."""
+    point = axes.figure.dpi / 72
+    towns = towns_to_label(view, axes.bbox.width / axes.figure.dpi * _SCREEN_DPI, (event.lon, event.lat))
+    dots, labels = [around(axes, town.lon, town.lat, _DOT) for town in towns], list[Bbox]()
+    # A leading town keeps its dot, even before its turn comes.
+    taken = [*marks, *dots[:LEADING]]
+    for rank, (town, dot) in enumerate(zip(towns, dots, strict=True)):
+        if dot.count_overlaps(labels):
+            continue
+        name, size = town.name(language if town.in_japan else "en"), 8 if rank < LEADING else 6.5
+        text = axes.text(
+            0, 0, name, size=size, ha="center", va="center", path_effects=HALO, zorder=7, **lettering()
+        )
+        half = text.get_window_extent().size / 2
+        reaches = (_REACH, _FAR_REACH) if dot.count_overlaps(marks) else (_REACH,)
+        for reach, side in ((reach, np.array(side)) for reach in reaches for side in _SIDES):
+            centre = dot.get_points().mean(axis=0) + side * (
+                half + reach * point * (0.7 if side.all() else 1)
+            )
+            box = Bbox([centre - half, centre + half]).padded(0.8 * point)
+            if all(axes.bbox.contains(*corner) for corner in box.get_points()) and not box.count_overlaps(
+                taken
+            ):
+                text.set_position(tuple(axes.transData.inverted().transform(centre)))
+                axes.plot(town.lon, town.lat, "s", ms=_DOT, mfc="black", mec="white", mew=0.5, zorder=6)
+                labels.append(box)
+                taken += [box, dot]
+                break
+        else:
+            text.remove()

@@ -1,0 +1,74 @@
+"""What a panel shows, read from a GeoTIFF that Yuremap wrote."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from rasterio.vrt import WarpedVRT
+from rasterio.windows import Window
+
+from yuremap.model.arrays import Floats
+from yuremap.model.event import Event
+from yuremap.model.measures import MEASURES
+from yuremap.model.request import Bounds
+from yuremap.model.station import Station
+from yuremap.products.colours import classed_first
+from yuremap.products.stored_map import lattice_of, notices
+
+
+@dataclass(frozen=True)
+class Content:
+    bands: dict[str, Floats]
+    bounds: Bounds
+    tags: dict[str, str]
+    event: Event
+    # Rows of longitude and latitude, by the kind of mark that they take.
+    stations: dict[str, Floats]
+    notices: list[str]
+
+
+def read_content(
+    geotiff: Path, stations: Sequence[Station], *, cancelled: bool, most_measures: int, longest_side: int
+) -> Content:
+    """`longest_side` should be fewer than a panel's pixels, so that drawing drops no cell."""
+    bands, bounds, tags = _shrunk(geotiff, most_measures, longest_side)
+    event, marks = Event.model_validate_json(tags["event"]), ["CANCELLED"] * cancelled + notices(tags)
+    return Content(bands, bounds, tags, event, _by_mark(stations, tags), marks)
+
+
+def _by_mark(stations: Sequence[Station], tags: dict[str, str]) -> dict[str, Floats]:
+    marks = {
+        entry["id"]: "rejected" for entry in json.loads(tags["rejections"]) if entry["status"] == "rejected"
+    }
+    positions: dict[str, list[tuple[float, float]]] = {}
+    for number, station in enumerate(stations, start=1):
+        if station.lon is not None and station.lat is not None:
+            mark = marks.get(station.id or f"#{number}", "used")
+            positions.setdefault(mark, []).append((station.lon, station.lat))
+    return {mark: np.array(rows) for mark, rows in positions.items()}
+
+
+def _shrunk(geotiff: Path, most: int, longest_side: int) -> tuple[dict[str, Floats], Bounds, dict[str, str]]:
+    """Each measure, shrunk by taking the greatest of each square of cells."""
+    with rasterio.open(geotiff) as raster:
+        view, lattice = raster, lattice_of(raster)
+        if raster.crs.to_epsg() != 4326:
+            size = {"width": lattice.width, "height": lattice.height}
+            view = WarpedVRT(raster, crs="EPSG:4326", transform=rasterio.Affine(*lattice.transform), **size)
+        names = classed_first([name for name in raster.descriptions if name in MEASURES])
+        indices = [raster.descriptions.index(name) + 1 for name in names[:most]]
+        step, strips = math.ceil(max(view.shape) / longest_side), []
+        for top in range(0, view.height, 16 * step):
+            strip = view.read(indices, window=Window(0, top, view.width, min(16 * step, view.height - top)))
+            for axis in (1, 2):
+                strip = np.fmax.reduceat(strip, range(0, strip.shape[axis], step), axis=axis)
+            strips.append(strip)
+        return (
+            dict(zip(names, np.concatenate(strips, axis=1), strict=False)),
+            tuple(view.bounds),
+            raster.tags(),
+        )

@@ -1,0 +1,80 @@
+"""The source, the stations and the notices on a panel. Each returns the pixels that no label may cover."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.transforms import Bbox
+
+from yuremap.model.arrays import Floats
+from yuremap.model.source import resolve_source
+from yuremap.products.panel.content import Content
+from yuremap.products.panel.lettering import HALO, lettering
+
+_NOTICES = {
+    "CANCELLED": "取消 CANCELLED",
+    "DRILL": "訓練 DRILL",
+    "SYNTHETIC": "架空データ SYNTHETIC",
+    "SCENARIO": "想定・観測なし SCENARIO, no observations",
+}
+# Each kind of station: its words in the key, and its mark.
+_STATIONS: dict[str, tuple[str, dict[str, Any]]] = {
+    "used": ("○ 観測点 station", {"marker": "o", "mfc": "white"}),
+    "rejected": ("× 除外 rejected", {"marker": "x", "path_effects": HALO}),
+}
+_CROWD = 60
+# In points.
+_STAR, _FLAG, _DOT, _CROWDED_DOT = 12, 3.5, 3.5, 1.7
+
+
+def key_of(content: Content) -> str:
+    """The marks that this map has, in words."""
+    fault = ["□ 断層 fault"] if content.event.fault else []
+    stations = [words for kind, (words, _) in _STATIONS.items() if kind in content.stations]
+    return "   ".join(["☆ 震央 epicentre", *fault, *stations])
+
+
+def draw_stations(axes: Axes, content: Content) -> list[Bbox]:
+    """Only those that call for attention are kept clear of labels."""
+    taken = []
+    for kind, (_, style) in _STATIONS.items():
+        lon, lat = content.stations.get(kind, np.empty((0, 2))).T
+        lon = _unwrapped(lon, content)
+        if kind == "used":
+            size = _CROWDED_DOT if len(lon) > _CROWD else _DOT
+            axes.plot(lon, lat, ls="", ms=size, mec="black", mew=size / 7, zorder=4, **style)
+        else:
+            axes.plot(lon, lat, ls="", ms=_FLAG, mec="black", mew=0.8, zorder=5, **style)
+            taken += [around(axes, *at, _FLAG) for at in zip(lon, lat, strict=True)]
+    return taken
+
+
+def draw_source(axes: Axes, content: Content) -> Bbox:
+    event, source = content.event, resolve_source(content.event, [])
+    for ring in source.rupture.rings:
+        lon, lat = source.frame.unproject(*ring[[0, 1, 2, 3, 0], :2].T)
+        axes.plot(_unwrapped(lon, content), lat, color="black", linewidth=0.9, path_effects=HALO, zorder=3)
+    east = float(_unwrapped(np.array(event.lon), content))
+    axes.plot(east, event.lat, "*", ms=_STAR, mfc="white", mec="black", zorder=8)
+    return around(axes, east, event.lat, _STAR)
+
+
+def draw_notices(axes: Axes, content: Content) -> list[Bbox]:
+    """On each panel, since people crop pictures."""
+    if not content.notices:
+        return []
+    stamp = "\n".join(_NOTICES[notice] for notice in content.notices)
+    style = {"color": "white", "bbox": {"facecolor": "#b00020", "edgecolor": "white"}, **lettering()}
+    text = axes.text(0.025, 0.975, stamp, transform=axes.transAxes, va="top", zorder=9, **style)
+    return [text.get_window_extent().padded(5 * axes.figure.dpi / 72)]
+
+
+def around(axes: Axes, lon: float, lat: float, points: float) -> Bbox:
+    """The pixels of a square mark."""
+    centre = axes.transData.transform((lon, lat))
+    return Bbox([centre, centre]).padded(points / 2 * axes.figure.dpi / 72)
+
+
+def _unwrapped(lon: Floats, content: Content) -> Floats:
+    middle = (content.bounds[0] + content.bounds[2]) / 2
+    return middle + (lon - middle + 180) % 360 - 180
