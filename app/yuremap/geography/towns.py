@@ -70,7 +70,7 @@ def towns_to_label(
             free = (room >= _GAP) & (table.population[rows] >= least)
         if not free.any():
             break
-        rows, lon, x, y, score, room = (column[free] for column in (rows, lon, x, y, score, room))
+        rows, lon, x, y, score, room = rows[free], lon[free], x[free], y[free], score[free], room[free]
         best = int(score.argmax())
         chosen.append(_town(rows[best], lon[best]))
         room = np.minimum(room, np.hypot(x - x[best], y - y[best]))

@@ -62,7 +62,7 @@ def draw_towns(axes: Axes, view: Bounds, event: Event, language: str, marks: lis
         text = axes.text(
             0, 0, name, size=size, ha="center", va="center", path_effects=HALO, zorder=7, **lettering()
         )
-        half = text.get_window_extent().size / 2
+        half = np.divide(text.get_window_extent().size, 2)
         reaches = (_REACH, _FAR_REACH) if dot.count_overlaps(marks) else (_REACH,)
         for reach, side in ((reach, np.array(side)) for reach in reaches for side in _SIDES):
             centre = dot.get_points().mean(axis=0) + side * (
