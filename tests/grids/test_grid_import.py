@@ -49,6 +49,7 @@ def test_a_bad_row_is_named(tmp_path, row, message):
 def mirror(tmp_path, monkeypatch):
     """A stand-in for J-SHIS on loopback. Yields its URL and the paths asked of it."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("yuremap.setup.download.RETRY_DELAYS_S", ())
     root, asked = tmp_path / "mirror", []
     (root / "VS400_M250").mkdir(parents=True)
     for name in ("Z-V4-JAPAN-AMP-VS400_M250.zip", "VS400_M250/Z-V4-JAPAN-AMP-VS400_M250-5339.zip"):
@@ -78,7 +79,7 @@ def test_the_download_waits_for_the_terms_to_be_accepted(mirror, grids_dir):
     assert asked == ["/Z-V4-JAPAN-AMP-VS400_M250.zip"]
     assert values_at(grids_dir / "japan.tif", STATION) == [171.5]
     assert grid(*command, "--accept-terms", "--mesh", 5339).exit_code == 0
-    for mesh, message in ((1234, "answered 404"), (5340, "not a whole zip")):
+    for mesh, message in ((1234, "answered 404"), (5340, "sent a web page")):
         with pytest.raises(yuremap.YuremapError, match=message):
             grid(*command, "--accept-terms", "--mesh", mesh)
     assert [path.name for path in grids_dir.iterdir()] == ["japan.tif"]

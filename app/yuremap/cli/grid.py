@@ -1,6 +1,6 @@
 """`yuremap grid`."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
@@ -90,7 +90,7 @@ def build_command(
             written = build_grid(Plan(ground, record, resolution_m, area, weighting), survey, folder, name)
         finally:
             _show_skipped(survey)
-    _announce(written)
+    announce(written)
     if survey.outcomes:
         used, skipped = len(survey.used), len(survey.outcomes) - len(survey.used)
         typer.echo(f"{report_path(written.path)} (logs: {used:,} used, {skipped:,} skipped)")
@@ -119,28 +119,29 @@ def import_command(
     from yuremap.grids.tags import GridTags
     from yuremap.grids.writer import check_name
     from yuremap.settings import load_settings
+    from yuremap.setup.download import Downloader, DownloadError
 
     check_name(name)
-    folder = load_settings(grids_dir).grids_dir
-    options = ImportOptions(parse_bbox(bbox) if bbox else None, crs, water, scale)
+    settings = load_settings(grids_dir)
+    folder, options = settings.grids_dir, ImportOptions(parse_bbox(bbox) if bbox else None, crs, water, scale)
     with TemporaryDirectory(prefix="yuremap-") as scratch:
         if str(file).lower() in ("jshis", "j-shis"):
-            addresses = jshis.addresses(url or jshis.URL, mesh or [])
-            typer.echo(jshis.TERMS, err=True)
-            if not accept_terms and not _agrees():
-                raise InputError(
-                    Problem("--accept-terms", "the terms were not accepted, so nothing was fetched")
-                )
+            addresses = jshis.addresses(url or settings.jshis_url, mesh or [])
+            require_consent(jshis.TERMS, accept_terms)
             file, no_download = Path(scratch, "J-SHIS V4"), True
-            file.mkdir()
+            downloader = Downloader(file, flags.tell)
             for address in addresses:
-                typer.echo(f"Fetching {address}", err=True)
-                jshis.download(address, file)
+                flags.tell(f"Fetching {address}")
+                try:
+                    downloader.fetch(address, address.rpartition("/")[2], jshis.LARGEST_MIB)
+                except DownloadError as error:
+                    advice = "fetch the zip with a browser, and give it to `yuremap grid import`"
+                    raise DownloadError(f"{error}; {advice}") from None
         elif mesh or url:
             raise InputError(
                 Problem("--mesh" if mesh else "--url", "is only for `yuremap grid import jshis`")
             )
-        _announce(import_grid(file, options, GridTags(credit, caution, None, not no_download), folder, name))
+        announce(import_grid(file, options, GridTags(credit, caution, None, not no_download), folder, name))
 
 
 @commands.command("list")
@@ -159,9 +160,7 @@ def list_command(
         typer.echo(found.model_dump_json(indent=1))
         return
     if not found.grids:
-        typer.echo(
-            f"There is no grid in {folder}. For Japan: yuremap grid import jshis --name japan", err=True
-        )
+        typer.echo(f"There is no grid in {folder}. For Japan: yuremap setup japan", err=True)
     for grid in found.grids:
         marks = ["rough"] * grid.rough + ["not for download"] * (not grid.downloadable)
         area = ",".join(f"{edge:g}" for edge in grid.bbox)
@@ -172,11 +171,12 @@ def list_command(
                 typer.echo(printable(f"  {label}: {text}"))
 
 
-def _agrees() -> bool:
-    try:
-        return typer.confirm("Accept the terms and download?", err=True)
-    except typer.Abort:
-        return False
+def require_consent(terms: str, accepted: bool) -> None:
+    flags.tell(terms)
+    with suppress(typer.Abort):
+        accepted = accepted or typer.confirm("Accept the terms and download?", err=True)
+    if not accepted:
+        raise InputError(Problem("--accept-terms", "the terms were not accepted, so nothing was fetched"))
 
 
 def _show_skipped(survey: "LogSelection") -> None:
@@ -189,7 +189,7 @@ def _show_skipped(survey: "LogSelection") -> None:
         typer.echo(f"skipped: {len(skipped) - _SKIPS_SHOWN:,} more", err=True)
 
 
-def _announce(written: "Written") -> None:
+def announce(written: "Written") -> None:
     from yuremap.grids.catalogue import describe_grid
 
     grid = describe_grid(written.path)

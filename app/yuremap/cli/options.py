@@ -52,6 +52,10 @@ def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:
         taken.add(path.resolve())
 
 
+def tell(text: str) -> None:
+    typer.echo(text, err=True)
+
+
 def warn(warnings: Iterable[Message]) -> None:
     """Each once, and the gravest first."""
     for warning in warning_fields(warnings)["warning_details"]:

@@ -30,12 +30,14 @@ def import_command(
     from yuremap.formats.stations.register import register_path
     from yuremap.formats.stations.register_import import import_lists
     from yuremap.settings import load_settings
+    from yuremap.setup.stations import name_municipalities
 
     reading, unknown = split_options(flags.request_options(more))
     if unknown:
         raise InputError(Problem("--options", "takes only encoding, sheet and columns here", more))
     settings, notes = load_settings(), list[Message]()
     count, total = import_lists(files, reading, settings, notes, replace=replace)
+    name_municipalities(settings)
     flags.warn(notes)
     typer.echo(f"{register_path(settings)} (stations: {count:,} imported, {total:,} in all)")
 
@@ -56,7 +58,7 @@ def show_command(
             f"{register_path(settings)} (stations: {len(register.entries):,}, {with_avs30:,} with AVS30)"
         )
         return
-    if not (found := register.find(station, station)):
+    if not (found := register.find_past(station) or register.find(station, station)):
         raise InputError(Problem(station, "is not in the register"))
     for entry in found:
-        typer.echo(entry.model_dump_json(exclude_none=True))
+        typer.echo(entry.model_dump_json(exclude_defaults=True))

@@ -2,13 +2,26 @@
 
 import signal
 from contextlib import suppress
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from yuremap.cli import options as flags
 
+if TYPE_CHECKING:
+    from yuremap.settings import Settings
+
 commands = typer.Typer()
+
+
+def _settings(grids_dir: Path | None) -> "Settings":
+    """A mistyped variable is named first, since it may be why the others are refused."""
+    from yuremap.settings import load_settings, unknown_variables
+
+    for sentence in unknown_variables():
+        flags.tell(f"warning: {sentence}")
+    return load_settings(grids_dir)
 
 
 @commands.command("serve")
@@ -22,9 +35,8 @@ def serve_command(
 ) -> None:
     """Run the HTTP service. Its API is described at /docs, and its data is in YUREMAP_DATA_DIR."""
     from yuremap.service.server import serve
-    from yuremap.settings import load_settings
 
-    serve(load_settings(grids_dir), host, port, allow_no_key)
+    serve(_settings(grids_dir), host, port, allow_no_key)
 
 
 @commands.command("worker")
@@ -32,9 +44,8 @@ def worker_command(grids_dir: flags.GridsDir = None) -> None:
     """Make the maps of stored events, for a service with the same settings."""
     from yuremap.service.background.work import BackgroundWork
     from yuremap.service.monitoring.logs import configure_logs
-    from yuremap.settings import load_settings
 
-    settings = load_settings(grids_dir)
+    settings = _settings(grids_dir)
     configure_logs(settings.log_format)
     background = BackgroundWork(settings)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -30,7 +30,7 @@ from yuremap.model.mesh_table import MeshTable
 from yuremap.model.text import counted, quoted
 
 USGS_WATER = 600.0
-_USGS_CREDIT = "Global Vs30 map, U.S. Geological LogSelection"
+USGS_CREDIT = "Global Vs30 map, U.S. Geological Survey"
 _USGS_NAMES = ("global_vs30", "vs30_mosaic")
 _USGS_CELLS_PER_DEGREE = (120, 240, 480)
 # More cells out of range than this share is the wrong unit or the wrong file, and not a few bad cells.
@@ -111,7 +111,7 @@ def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings:
     if not dataset.count or dataset.transform.is_identity:
         raise InputError(Problem(str(path), "is not a single raster with a position"))
     crs, record = _crs(dataset, path, options.crs, warnings), GridTags.from_tags(dataset.tags())
-    window, water = _window(dataset, crs, options.bbox), options.water
+    window, water = window_of(dataset, crs, options.bbox), options.water
     bands = [1, 2][: dataset.count if record.rough else 1]
     if dataset.count > len(bands):
         warnings.append(say("only_first_band_read", count=dataset.count))
@@ -147,7 +147,7 @@ def _open_raster(path: Path, options: ImportOptions, stack: ExitStack, warnings:
                 yield row, column, strip[:, :, column : column + TILE]
 
     transform = tuple(dataset.window_transform(window))[:6]
-    record = replace(record, sources=sources, credit=record.credit or (_USGS_CREDIT if is_usgs else None))
+    record = replace(record, sources=sources, credit=record.credit or (USGS_CREDIT if is_usgs else None))
     return _Opened(Shape(crs, transform, window.width, window.height, len(bands)), blocks(), record, water)
 
 
@@ -174,7 +174,7 @@ def _crs(dataset: Any, path: Path, given: str | None, warnings: list[Message]) -
     raise InputError(Problem(str(path), "has no coordinate system; give it with --crs"))
 
 
-def _window(dataset: Any, crs: Any, bbox: Bounds | None) -> Any:
+def window_of(dataset: Any, crs: Any, bbox: Bounds | None) -> Any:
     if bbox is None:
         return Window(0, 0, dataset.width, dataset.height)
     left, bottom, right, top = transform_bounds("EPSG:4326", crs, *bbox)

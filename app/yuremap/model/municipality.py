@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
+from typing import Any
 
 _NAMES = (
     "北海道 青森県 岩手県 宮城県 秋田県 山形県 福島県 茨城県 栃木県 群馬県 埼玉県 千葉県 "
@@ -12,6 +14,16 @@ _NAMES = (
 PREFECTURES = {f"{number:02}": name for number, name in enumerate(_NAMES.split(), 1)}
 # A station's fields that say where it stands. They change nothing in a map.
 PLACE_NAMES = ("municipality", "municipality_code", "prefecture")
+
+
+@dataclass(frozen=True)
+class Municipality:
+    # Five digits in Japan. An operator's own areas have whatever code their file gives, or none.
+    code: str | None
+    name: str
+    prefecture: str | None
+    # Shapely polygons in degrees. They are empty for an islet that a simplified file has lost.
+    shape: Any
 
 
 def jis_code(text: str) -> str | None:

@@ -33,6 +33,8 @@ class Entry(BaseModel):
     municipality: Label | None = None
     municipality_code: Label | None = None
     prefecture: Label | None = None
+    # It is in JMA's list, so telegrams name it when it is shaken.
+    in_jma_list: bool = False
 
 
 class _Stored(BaseModel):
@@ -178,7 +180,8 @@ class Placer:
 def _placed(row: dict[str, Any], entry: Entry) -> dict[str, Any]:
     # The register's code must not stand beside another municipality's name.
     differs = row.get("municipality", entry.municipality) != entry.municipality
-    known = entry.model_dump(exclude_none=True, exclude={"municipality_code"} if differs else None)
+    unused = {"in_jma_list", "municipality_code"} if differs else {"in_jma_list"}
+    known = entry.model_dump(exclude_none=True, exclude=unused)
     return known | row | {"lat": entry.lat, "lon": entry.lon}
 
 

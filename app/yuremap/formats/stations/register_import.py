@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from yuremap.formats.files.archives import Allowance, is_archive, unpack
-from yuremap.formats.files.document import Content
+from yuremap.formats.files.document import Content, Document
 from yuremap.formats.files.folders import load
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.stations.identity import SAME_PLACE_KM, station_key
@@ -32,21 +32,26 @@ def import_lists(
     """Add or update the lists' stations. Returns how many were read, and how many the register now holds."""
     register, count = Register() if replace else load_register(settings), 0
     for path in paths:
-        document = load(path, settings.max_bytes)
-        for file in (
-            unpack(document, Allowance(settings.max_bytes)) if is_archive(document.content) else [document]
-        ):
+        for file in files_of(path, settings):
             register, read = add_list(Content(file, reading, settings), register, notes)
             count += read
     save_register(register.entries, settings, register.past)
     return count, len(register.entries)
 
 
+def files_of(path: Path, settings: Settings) -> list[Document]:
+    document = load(path, settings.max_bytes)
+    return unpack(document, Allowance(settings.max_bytes)) if is_archive(document.content) else [document]
+
+
 def add_list(content: Content, register: Register, notes: list[Message]) -> tuple[Register, int]:
     """The register with one list's stations, and how many those are."""
     if not content.is_zip and is_past_stations(content.text):
         past = _past_entries(read_past_stations(content.text, content.name))
-        return Register(register.entries, past), len(past)
+        # Those that have left JMA's current list are known to a finer position.
+        kept = Register(entry for entry in register.past if entry.in_jma_list)
+        others = [entry for entry in past if not kept.named(entry.name)]
+        return Register(register.entries, [*others, *kept.entries]), len(past)
     table, places = read_station_list(content)
     notes += table.notes
     entries, superseded, refused = [], set[Entry](), []
@@ -104,7 +109,7 @@ def _additions(old: Entry, given: dict[str, Any]) -> dict[str, Any]:
     """What is known beside a station's identity and position. A new municipality drops the old one's code."""
     moved = given.get("municipality", old.municipality) != old.municipality
     kept = {"municipality_code": None} if moved else {}
-    return {name: (dict(old) | kept | given)[name] for name in ("avs30", *PLACE_NAMES)}
+    return {name: (dict(old) | kept | given)[name] for name in ("avs30", "in_jma_list", *PLACE_NAMES)}
 
 
 def _updates(new: Entry, old: Entry) -> bool:

@@ -20,13 +20,13 @@ _COLUMNS = (
 _JMA_EXTRAS = ("affi", "furigana", "area")
 
 
-def is_jma_list(content: Content) -> bool:
+def _is_jma_list(content: Content) -> bool:
     first = dig(content.json, 0)
-    return isinstance(first, dict) and {"lat", "lon", "name", "pref"} <= first.keys()
+    return isinstance(first, dict) and {"lat", "lon", "name", "pref", "affi"} <= first.keys()
 
 
 def read_station_list(content: Content) -> tuple[Table, list[dict[str, Any]]]:
-    if is_jma_list(content):
+    if from_jma := _is_jma_list(content):
         content.json = [_flattened(each) if isinstance(each, dict) else {} for each in content.json]
     table = table_of_places(content)
     headers = [renamed(header, content.reading.columns) for header in table.headers]
@@ -38,7 +38,10 @@ def read_station_list(content: Content) -> tuple[Table, list[dict[str, Any]]]:
 
     rows = [(number, without_own(row)) for number, row in table.rows]
     table = replace(table, headers=without_own(table.headers), rows=rows)
-    return table, [place | where for place, where in zip(places_in(table, content), names, strict=True)]
+    mark = {"in_jma_list": True} if from_jma else {}
+    return table, [
+        place | where | mark for place, where in zip(places_in(table, content), names, strict=True)
+    ]
 
 
 def _flattened(station: dict[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from yuremap.model.errors import InputError, Problem
 from yuremap.service.background.housekeeping import keep_house
 from yuremap.service.background.loops import Loop, Step
 from yuremap.service.jobs.compute import run_next
+from yuremap.service.jobs.mending import retry_on_new_grids
 from yuremap.service.notifications.webhooks import Sender
 from yuremap.service.store import Store
 from yuremap.settings import Settings
@@ -48,7 +49,8 @@ class BackgroundWork:
         for url in settings.webhook_urls:
             sender = Sender(store, url, settings.webhook_secret or "")
             prompt[f"webhook {sender.name}"] = sender.step
-        steps = {"housekeeping": partial(keep_house, store)} | prompt | timed
+        chores = {"housekeeping": partial(keep_house, store), "mending": partial(retry_on_new_grids, store)}
+        steps = chores | prompt | timed
         loops = {name: Loop(name, step, self.stopping) for name, step in steps.items()}
         store.listeners = [loops[name].wake for name in prompt]
         self.stopping.clear()

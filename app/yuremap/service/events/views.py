@@ -110,7 +110,7 @@ def version_document(db: Connection, settings: Settings, event_id: str, version:
     row = version_row(db, event, version)
     query = select(versions.c.inputs, versions.c.result).where(is_version(event_id, row.number))
     inputs, result = db.execute(query).one()
-    result = result or {"summary": None, "stations": [], "silent_stations": [], "software": None}
+    result = {"summary": None, "stations": [], "silent_stations": [], "software": None} | (result or {})
     summary = result["summary"]
     warnings = stored_warnings(summary) if summary else [*map(as_message, inputs["request"]["notes"])]
     cancelled = [say("event_cancelled", by=event.cancelled_by)] if event.cancelled_by else []

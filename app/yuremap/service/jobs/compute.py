@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from yuremap import __version__, workflow
-from yuremap.model.errors import InputError, YuremapError
+from yuremap.grids.health import grids_stamp
+from yuremap.model.errors import GridError, InputError, YuremapError
 from yuremap.model.text import printable
 from yuremap.products.geotiff import write_geotiff
 from yuremap.service.errors import UnavailableError
@@ -81,9 +82,15 @@ def _handle_failure(store: Store, job: Job, error: Exception) -> None:
     if isinstance(error, UnavailableError) and time.time() < job.created_at + _LONGEST_OUTAGE_S:
         queue.give_back(store, job, reason, _OUTAGE_RETRY_S, at_fault=False)
     elif isinstance(error, InputError) or job.failures >= len(_RETRY_DELAYS_S):
-        queue.give_back(store, job, reason, None)
+        grids = grids_stamp(store.settings.grids_dir) if _blames_grid(error) else None
+        queue.give_back(store, job, reason, None, failed_grids=grids)
     else:
         queue.give_back(store, job, reason, _RETRY_DELAYS_S[job.failures])
+
+
+def _blames_grid(error: Exception) -> bool:
+    problems = error.problems if isinstance(error, InputError) else ()
+    return isinstance(error, GridError) or any(problem.field == "options.grid" for problem in problems)
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Select, and_, exists, insert, 
 
 from yuremap.messages import stored_warnings
 from yuremap.service.events.views import event_row, is_version
+from yuremap.service.jobs.mending import TRIED_GRIDS
 from yuremap.service.notifications.notices import notify
 from yuremap.service.outputs.version import MAP
 from yuremap.service.store import Store
@@ -110,13 +111,23 @@ def finish(store: Store, job: Job, stored: StoredFile, result: Json) -> bool:
     return True
 
 
-def give_back(store: Store, job: Job, reason: str, retry_in: float | None, at_fault: bool = True) -> None:
-    """Queue the job again after `retry_in` seconds or, with None, end it as failed."""
+def give_back(
+    store: Store,
+    job: Job,
+    reason: str,
+    retry_in: float | None,
+    at_fault: bool = True,
+    failed_grids: str | None = None,
+) -> None:
+    """Queue the job again after `retry_in` seconds or, with None, end it as failed.
+
+    `failed_grids` is the stamp of the grids, if they are the cause. It is then tried again when they change.
+    """
     with store.database.write() as db:
         if not db.execute(update(versions).where(job.held).values(failures=job.failures + at_fault)).rowcount:
             return
         if retry_in is None:
-            _fail(db, store, job.event_id, job.number, reason)
+            _fail(db, store, job.event_id, job.number, reason, failed_grids)
         else:
             _requeue(db, job.event_id, job.number, reason, retry_in)
 
@@ -128,7 +139,11 @@ def _requeue(db: Connection, event_id: str, number: int, reason: str, delay: flo
     db.execute(update(versions).where(is_version(event_id, number)).values(values))
 
 
-def _fail(db: Connection, store: Store, event_id: str, number: int, reason: str) -> None:
-    values = {"status": "failed", "claim": None, "reason": reason, "finished_at": time.time()}
+def _fail(
+    db: Connection, store: Store, event_id: str, number: int, reason: str, grids: str | None = None
+) -> None:
+    before = db.scalar(select(versions.c.result).where(is_version(event_id, number))) or {TRIED_GRIDS: []}
+    values: Json = {"status": "failed", "claim": None, "reason": reason, "finished_at": time.time()}
+    values["result"] = grids and {TRIED_GRIDS: [*before[TRIED_GRIDS], grids]}
     db.execute(update(versions).where(is_version(event_id, number)).values(values))
     notify(db, store.settings, "version.failed", event_id, number)

@@ -10,6 +10,7 @@ from prometheus_client import generate_latest
 from yuremap.service.background.work import BackgroundWork
 from yuremap.service.errors import UnavailableError
 from yuremap.service.http.access import Keys
+from yuremap.service.monitoring.grids import GridWatch
 from yuremap.service.monitoring.metrics import Metrics
 from yuremap.service.monitoring.status import store_status
 from yuremap.shaking.report import Json
@@ -20,7 +21,7 @@ _VITAL = ("database", "disk", "files")
 
 def operation_routes(background: BackgroundWork, metrics: Metrics) -> APIRouter:
     router, store = APIRouter(tags=["operations"]), background.store
-    keys = Keys(store.settings)
+    keys, grids = Keys(store.settings), GridWatch(store.settings.grids_dir)
 
     @router.get("/healthz", summary="Whether the process is alive")
     async def health() -> dict[str, str]:
@@ -30,12 +31,13 @@ def operation_routes(background: BackgroundWork, metrics: Metrics) -> APIRouter:
         "/readyz", summary="Whether it can accept work", responses={503: {"description": "It cannot"}}
     )
     def readiness(http: HttpRequest) -> JSONResponse:
-        """`degraded`, still with a 200, means that a feed, a webhook or Redis is out."""
+        """`degraded`, still with a 200, means a damaged grid, or that a feed, a webhook or Redis is out."""
         details: Json = {}
         checks = {
             "database": _check(lambda: details.update(store_status(store))),
             "disk": _check(store.scratch.require_room),
             "files": _check(store.files.check),
+            "grids": "; ".join(grids.damage().values()) or "ok",
         }
         if background.broker is not None:
             checks["broker"] = _check(background.broker.check)

@@ -1,0 +1,1 @@
+"""Installs what a real map needs, and says what is wrong with an installation."""
