@@ -41,7 +41,8 @@ def predict(lon, lat, background, holes, weighting, hidden_km):
 
 
 def blend_errors(data):
-    ground = Ground(elevation=read_mesh_table(data / "elevation-1km.csv", "elevation").table)
+    elevation = read_mesh_table(data / "elevation-1km.csv", "elevation").table
+    ground = Ground(elevation=elevation, japan=elevation)
     terrain = Background(ground, Lattice.covering(ground.elevation.bounds, 250))
     sets = {}
     for name in ("boreholes-fukui-city", "spt-tokyo-bay.csv"):

@@ -15,6 +15,8 @@ from rasterio.transform import from_bounds
 EVENT = {"id": "synthetic", "lat": 35.0, "lon": 135.0, "depth_km": 10, "mw": 6.8, "type": "crustal"}
 BBOX = [134.8, 34.9, 135.2, 35.1]
 PLANE = {"length_km": 30, "width_km": 14, "strike": 40, "dip": 60}
+# Invented events stand on invented ground, whatever really lies there.
+NO_GEOGRAPHY = {"mask_sea": False, "builtin_soil": False}
 
 
 def body(stations=(), event=None, sites=(), **options):
@@ -22,7 +24,7 @@ def body(stations=(), event=None, sites=(), **options):
         "event": EVENT | (event or {}),
         "stations": list(stations),
         "sites": list(sites),
-        "options": {"bbox": BBOX, "method": "sawada2008"} | options,
+        "options": {"bbox": BBOX, "method": "sawada2008"} | NO_GEOGRAPHY | options,
     }
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
+from platformdirs import user_cache_path
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
@@ -52,6 +53,7 @@ class Settings(BaseSettings):
 
     grids_dir: Path = Path("grids")
     data_dir: Path = Path("data")
+    cache_dir: Path = Field(default_factory=lambda: user_cache_path("yuremap", appauthor=False))
     max_cells: int = Field(100_000_000, ge=4)
     max_stations: int = Field(8_000, ge=0)
     max_sites: int = Field(200_000, ge=0)

@@ -5,9 +5,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from yuremap.geography.coast import open_coast
 from yuremap.gmpe.equation import Equation, declared_distances, gridded_values
 from yuremap.grids.basin import open_basin
 from yuremap.grids.folder import open_grids
+from yuremap.ground.soil import Sea
 from yuremap.messages import Message, say
 from yuremap.model.errors import GridError, InputError, LimitError, Problem
 from yuremap.model.lattice import Lattice
@@ -102,9 +104,17 @@ def _station_terms(options: Options, settings: Settings, warnings: list[Message]
 def _open_resources(checked: _Checked, settings: Settings) -> Iterator[Resources]:
     folder, screened, warnings = settings.grids_dir, checked.screened, list(checked.warnings)
     equations = equations_for(checked.equation, screened.measures)
-    with open_grids(folder, screened.request.options.grid, warnings) as grids, ExitStack() as stack:
+    options = screened.request.options
+    coast = open_coast() if options.mask_sea else None
+    if options.mask_sea and coast is None:
+        warnings.append(say("no_coast"))
+    with (
+        open_grids(folder, options.grid, warnings, options.builtin_soil, coast) as grids,
+        ExitStack() as stack,
+    ):
+        sea = None if coast is None else Sea(coast, options.resolution_m)
         others = {name: stack.enter_context(_SITE_GRIDS[name](folder)) for name in gridded_values(equations)}
-        site_data = SiteData(grids, declared_distances(equations), others)
+        site_data = SiteData(grids, declared_distances(equations), others, sea)
         yield Resources(site_data, checked.equation, checked.terms, tuple(warnings))
 
 

@@ -74,10 +74,10 @@ def landform_file(kind, folder):
     return path
 
 
-def ramp(path, tangent, columns=128):
+def ramp(path, tangent, columns=128, area=AREA):
     """Elevation that rises to the east from 20 m."""
     east_m = (np.arange(columns) + 0.5) / columns * GEOD.inv(135, 35.025, 135.1, 35.025)[2]
-    return write_grid(path, np.tile(20 + tangent * east_m, (columns * 3 // 4, 1)), AREA)
+    return write_grid(path, np.tile(20 + tangent * east_m, (columns * 3 // 4, 1)), area)
 
 
 @pytest.mark.parametrize("kind", ["tif", "csv", "gpkg", "shp", "geojson"])
@@ -118,8 +118,19 @@ def test_what_landform_lacks_is_refused_or_said(tmp_path):
 )
 @pytest.mark.parametrize("columns", [8, 128])
 def test_terrain_gives_the_published_bounds_at_any_cell_size(tmp_path, grids_dir, tangent, avs30, columns):
-    grid("build", "--elevation", ramp(tmp_path / "dem.tif", tangent, columns), "--name", "g")
-    assert values_at(grids_dir / "g.tif", CELL, (135.05, 35.02)) == pytest.approx([avs30] * 2, rel=1e-3)
+    in_china = np.subtract(AREA, (20, 0, 20, 0))
+    grid("build", "--elevation", ramp(tmp_path / "dem.tif", tangent, columns, in_china), "--name", "g")
+    found = values_at(grids_dir / "g.tif", (CELL[0] - 20, CELL[1]), (115.05, 35.02))
+    assert found == pytest.approx([avs30] * 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("tangent", [0, 0.02, 0.2])
+def test_terrain_in_japan_takes_the_fitted_formula(tmp_path, grids_dir, tangent):
+    grid("build", "--elevation", ramp(tmp_path / "dem.tif", tangent), "--name", "g")
+    lon = 135 + 16.5 / 320
+    height = 20 + tangent * GEOD.inv(135, 35.025, lon, 35.025)[2]
+    expected = 10**2.155 * (1 + height) ** 0.1404 * (1 + 1000 * tangent) ** 0.1086
+    assert values_at(grids_dir / "g.tif", (lon, 35.02)) == pytest.approx([expected], rel=2e-3)
 
 
 def test_a_sea_of_zeros_is_not_taken_for_a_plain(tmp_path, grids_dir):
@@ -127,7 +138,7 @@ def test_a_sea_of_zeros_is_not_taken_for_a_plain(tmp_path, grids_dir):
     with pytest.raises(yuremap.InputError, match="--sea-level 0"):
         grid("build", "--elevation", dem, "--name", "g")
     grid("build", "--elevation", dem, "--sea-level", 0, "--name", "g")
-    assert values_at(grids_dir / "g.tif", CELL, (135.09, 35.02)) == pytest.approx([np.nan, 180], nan_ok=True)
+    assert values_at(grids_dir / "g.tif", CELL, (135.09, 35.02)) == pytest.approx([np.nan, 183.8], nan_ok=True)
 
 
 def test_a_rough_grid_gives_way_to_a_real_one_except_near_its_boreholes(tmp_path, grids_dir):

@@ -11,14 +11,15 @@ from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
-from platformdirs import user_cache_path
+
+from yuremap.settings import load_settings
 
 _ABANDONED_S = 3600
 _log = logging.getLogger(__name__)
 
 
 def cache_folder() -> Path:
-    return user_cache_path("yuremap", appauthor=False)
+    return load_settings().cache_dir
 
 
 def cached_array(path: Path, subject: str, make: Callable[[], NDArray[Any]]) -> NDArray[Any]:
@@ -31,7 +32,7 @@ def cached_array(path: Path, subject: str, make: Callable[[], NDArray[Any]]) -> 
         _keep(array, path)
         return _mapped(path)
     except OSError as error:
-        advice = "Set XDG_CACHE_HOME to a folder that can be written"
+        advice = "Set YUREMAP_CACHE_DIR to a folder that can be written"
         _log.warning("The %s cannot be kept, so each start prepares it (%s). %s.", subject, error, advice)
         return array
 

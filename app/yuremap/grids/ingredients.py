@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from yuremap.formats.ground.coefficients import read_coefficients
-from yuremap.grids.folder import grid_paths
+from yuremap.grids.folder import BUILTIN_SOIL, grid_paths
 from yuremap.grids.layers import OpenedLayer, above_sea, describe_source, open_source
 from yuremap.grids.tags import CONSTANT, TERRAIN, GridTags, combined
 from yuremap.ground.background import Ground
@@ -53,7 +53,11 @@ def open_ground(given: Ingredients, own: GridTags, folder: Path, stack: ExitStac
     elif "avs30" in layers:
         parameters["background"] = "given AVS30"
     else:
-        rough, parameters["background"] = TERRAIN, "terrain (Allen and Wald 2009)"
+        rough, parameters["background"] = (
+            TERRAIN,
+            "terrain (Yuremap's fit in Japan, else Allen and Wald 2009)",
+        )
+        layers["japan"] = open_source(BUILTIN_SOIL, "avs30", stack).layer
         caution = say("grid_from_terrain_and_boreholes") if given.logs else say("grid_from_terrain")
         records.append(GridTags(caution=caution.en))
         if given.sea_level_m is None and _looks_flooded(layers["elevation"]):
@@ -65,6 +69,7 @@ def open_ground(given: Ingredients, own: GridTags, folder: Path, stack: ExitStac
         slope=layers.get("slope"),
         mountain_km=layers.get("mountain_km"),
         avs30=layers.get("avs30"),
+        japan=layers.get("japan"),
         coefficients={**MATSUOKA_2006, **own_table},
     )
     return ground, combined(records, rough, parameters)

@@ -27,6 +27,8 @@ class Ground:
     slope: Layer | None = None
     mountain_km: Layer | None = None
     avs30: Layer | None = None
+    # It has data in Japan, where terrain has a formula of its own.
+    japan: Layer | None = None
     coefficients: landform.Coefficients = field(default_factory=lambda: landform.MATSUOKA_2006)
 
     @property
@@ -58,7 +60,8 @@ class Background:
     def on(self, tile: Lattice) -> Floats:
         ground, (lon, lat) = self._ground, centres(tile)
         if ground.is_terrain and ground.elevation is not None:
-            return terrain.terrain_avs30(ground.elevation, tile)
+            in_japan = ground.japan is not None and np.isfinite(ground.japan.block(lon, lat))
+            return terrain.terrain_avs30(ground.elevation, tile, in_japan)
         avs30, unmapped = np.full((tile.height, tile.width), np.nan), np.ones((tile.height, tile.width), bool)
         if ground.classes is not None:
             classes = ground.classes.block(lon, lat)

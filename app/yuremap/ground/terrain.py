@@ -1,10 +1,10 @@
-"""Slope from elevation, and a rough AVS30 from slope alone."""
+"""Slope from elevation, and a rough AVS30 from the two."""
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from yuremap.ground.blend import km_per_degree
-from yuremap.model.arrays import Floats
+from yuremap.model.arrays import Floats, Mask
 from yuremap.model.lattice import CELLS_PER_DEGREE, Lattice
 from yuremap.model.layer import Layer, cell_means, centres, padded
 
@@ -14,6 +14,25 @@ _LOG_VS30 = np.log([180, 240, 300, 360, 490, 620, 760])
 _STIFFEST = 900.0
 # The proxy was fitted to slopes over 30 arc-seconds. Finer ones are steeper, and would give stiffer ground.
 _PROXY_SCALE_M = 1000
+
+# Of `japan_terms`, fitted to J-SHIS's AVS30 at JMA's stations. `benchmarks/soil_accuracy.py` fits them again.
+JAPAN_COEFFICIENTS = np.array([2.155, 0.1404, 0.1086])
+
+
+def japan_terms(height: Floats, tangent: Floats) -> Floats:
+    """What log10 AVS30 is linear in, along the last axis."""
+    terms = np.ones_like(height), np.log10(1 + np.maximum(height, 0)), np.log10(1 + 1000 * tangent)
+    return np.stack(terms, axis=-1)
+
+
+def avs30_in_japan(height: Floats, tangent: Floats) -> Floats:
+    """From the elevation in m and the slope over 1 km cells.
+
+    >>> avs30_in_japan(np.array([3.0, 999.0]), np.array([0.001, 0.099])).round().tolist()
+    [187.0, 621.0]
+    """
+    avs30: Floats = np.minimum(10 ** (japan_terms(height, tangent) @ JAPAN_COEFFICIENTS), _STIFFEST)
+    return avs30
 
 
 def avs30_from_slope(tangent: Floats) -> Floats:
@@ -29,23 +48,28 @@ def avs30_from_slope(tangent: Floats) -> Floats:
     return avs30
 
 
-def terrain_avs30(elevation: Layer, tile: Lattice) -> Floats:
+def terrain_avs30(elevation: Layer, tile: Lattice, in_japan: Mask | bool) -> Floats:
     """The rough estimate, on the cells that have an elevation."""
     land = np.isfinite(elevation.block(*centres(tile)))
     if not land.any():
         return np.full(land.shape, np.nan)
-    coarse, tangent = _slopes(elevation, tile, _PROXY_SCALE_M)
-    return np.where(land, np.exp(_interpolated(np.log(avs30_from_slope(tangent)), coarse, tile)), np.nan)
+    coarse, height, tangent = relief(elevation, tile, _PROXY_SCALE_M)
+    fitted, proxy = (
+        _interpolated(np.log(avs30), coarse, tile)
+        for avs30 in (avs30_in_japan(height, tangent), avs30_from_slope(tangent))
+    )
+    return np.where(land, np.exp(np.where(in_japan, fitted, proxy)), np.nan)
 
 
 def slope(elevation: Layer, tile: Lattice) -> Floats:
     """The slope's tangent over 250 m, as the landform equations expect, or over a coarser layer's cells."""
     scale_m = 250 if elevation.cell_m < 350 else 500 if elevation.cell_m < 700 else 1000
-    coarse, tangent = _slopes(elevation, tile, scale_m)
+    coarse, _, tangent = relief(elevation, tile, scale_m)
     return _interpolated(tangent, coarse, tile)
 
 
-def _slopes(elevation: Layer, tile: Lattice, scale_m: int) -> tuple[Lattice, Floats]:
+def relief(elevation: Layer, tile: Lattice, scale_m: int) -> tuple[Lattice, Floats, Floats]:
+    """Cells of this size over the tile and one beyond, with their mean elevations and their slopes."""
     coarse = padded(Lattice.covering(tile.bounds, scale_m), 1)
     height = cell_means(elevation, padded(coarse, 1))
     lengths = 1000 * np.array([km_per_degree(lat) for lat in centres(coarse)[1]]) / CELLS_PER_DEGREE[scale_m]
@@ -55,7 +79,7 @@ def _slopes(elevation: Layer, tile: Lattice, scale_m: int) -> tuple[Lattice, Flo
     # An islet of one cell has no neighbour to compare with, and falls to the sea within that cell.
     alone = np.isnan(east) & np.isnan(north)
     tangent = np.where(alone, np.abs(middle) / scale_m, np.hypot(np.nan_to_num(east), np.nan_to_num(north)))
-    return coarse, np.where(np.isnan(middle), np.nan, tangent)
+    return coarse, middle, np.where(np.isnan(middle), np.nan, tangent)
 
 
 def _rise(before: Floats, middle: Floats, after: Floats) -> Floats:

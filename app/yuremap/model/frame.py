@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pyproj import Geod
 
 from yuremap.model.arrays import Floats
@@ -23,6 +23,13 @@ def travel(lon: ArrayLike, lat: ArrayLike, azimuth: ArrayLike, km: ArrayLike) ->
     shape, (lons, lats, azimuths, metres) = _flat(lon, lat, azimuth, np.multiply(km, 1000.0))
     end_lon, end_lat, _ = _WGS84.fwd(lons, lats, azimuths, metres)
     return np.reshape(end_lon, shape), np.reshape(end_lat, shape)
+
+
+def stepped(lon: Floats, lat: Floats, steps_km: NDArray[np.complexfloating]) -> tuple[Floats, Floats]:
+    """A row for each point, with where these short steps lead. A step is km east + i km north."""
+    degrees = steps_km / KM_PER_DEGREE
+    east = np.outer(1 / np.maximum(np.cos(np.radians(lat)), 0.01), degrees.real)
+    return lon[:, None] + east, lat[:, None] + degrees.imag
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from yuremap.messages import Message
-from yuremap.model.arrays import Floats, Integers
+from yuremap.model.arrays import Floats, Integers, Mask
 
 # In place of a grid's index: covered by a grid but with no data, or covered by none.
 WATER = -1
@@ -21,6 +21,10 @@ class GridInfo:
     cautions: tuple[Message, ...] = ()
     # Changes when the grid's values do, and survives copying and renaming.
     identity: str = ""
+    # A rough grid knows neither the coast nor a valley from its hillside.
+    rough: bool = False
+    # The estimate that comes with Yuremap. Like the default, it gives way near a station's own AVS30.
+    builtin: bool = False
 
 
 class Grids(Protocol):
@@ -33,6 +37,19 @@ class Grids(Protocol):
 
         `lon` and `lat` broadcast. A row of longitudes with a column of latitudes is the fast case.
         """
+
+
+class Land(Protocol):
+    """The coast."""
+
+    @property
+    def credit(self) -> str: ...
+
+    def is_land(self, lon: Floats, lat: Floats) -> Mask:
+        """`lon` and `lat` broadcast."""
+
+    def has_land(self, lon: Floats, lat: Floats, resolution_m: int) -> Mask:
+        """Which cells of a block hold any land, given the centres of its columns and of its rows."""
 
 
 class ValueGrids(Protocol):

@@ -17,6 +17,7 @@ Bounds = tuple[float, float, float, float]
 Method = Literal["adaptive", "sawada2008"]
 AUTO = "auto"
 _MOST_PROBLEMS = 20
+_DEFAULT_AVS30 = 400.0
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
@@ -34,7 +35,13 @@ class Options(BaseModel):
     gmpe: Label | None = Field(AUTO, description="The attenuation equation; see /v1/models")
     pgv_amplification: Literal["midorikawa_1994", "jshis"] = "midorikawa_1994"
     grid: Label | None = Field(None, description="Use this site grid alone, not the finest at each cell")
-    default_avs30: Avs30 = 400.0
+    default_avs30: Avs30 = Field(
+        _DEFAULT_AVS30, description="Beyond every grid. It outranks the built-in soil"
+    )
+    builtin_soil: bool = Field(
+        True, description="Japan's rough 1 km soil. By default, unless default_avs30 is given"
+    )
+    mask_sea: bool = Field(True, description="Tell land from sea by the coastline, not by the grids alone")
     station_terms: Label | None = Field(None, description="A learned set, as NAME or NAME@VERSION, or none")
     crs: Annotated[str, Field(pattern=r"^(?i:EPSG):[0-9]{4,6}$")] | None = Field(
         None, description="Reproject the GeoTIFF, for example to EPSG:6677"
@@ -46,6 +53,15 @@ class Options(BaseModel):
         if isinstance(given, Mapping):
             return {name: value for name, value in given.items() if value is not None}
         return given
+
+    @model_validator(mode="after")
+    def _chosen_ground_outranks_builtin(self) -> "Options":
+        """Spelled-out options have 400 with `builtin_soil`, where none was chosen. Any other value was."""
+        given = self.model_fields_set
+        if self.default_avs30 != _DEFAULT_AVS30 or ("default_avs30" in given and "builtin_soil" not in given):
+            # Not by assignment, which would count as the sender's choice.
+            vars(self)["builtin_soil"] = False
+        return self
 
     @field_validator("measures")
     @classmethod

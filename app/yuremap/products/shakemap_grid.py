@@ -80,7 +80,7 @@ def write_grid_xml(shaking: Shaking, mapped: Lattice, issue: Issue, path: Path) 
     """`shaking` has the `grid_measures`. Nodes are the map's cell centres, unless they are too many."""
     choices = [Lattice.covering(mapped.bounds, m) for m in CELLS_PER_DEGREE if m >= mapped.resolution_m]
     lattice = next((choice for choice in choices if choice.cells <= _MOST_NODES), choices[-1])
-    soil = replace(shaking.network.soil, grids=_NoSea(shaking.network.soil.grids))
+    soil = replace(shaking.network.soil, grids=_NoSea(shaking.network.soil.grids), sea=None)
     dry = replace(shaking, network=replace(shaking.network, locate=replace(shaking.locate, soil=soil)))
     columns = {name: column for name, column in _COLUMNS.items() if column[0] in shaking.bands}
     bands = [list(shaking.bands).index(measure) for measure, _, _ in columns.values()]
@@ -135,7 +135,7 @@ def _header(shaking: Shaking, lattice: Lattice, issue: Issue) -> str:
     }
     notes = [
         f"Nodes are the centres of {lattice.resolution_m} m cells.",
-        f"Nodes in water take an AVS30 of {shaking.request.options.default_avs30:g} m/s.",
+        f"Nodes in open water take an AVS30 of {shaking.request.options.default_avs30:g} m/s.",
         "MMI is converted from PGV by Worden et al. (2012). It is not JMA intensity.",
         *["The event has no time, so event_timestamp is when the map was made."] * (event.time is None),
         *(f"Credit: {info.credit}" for info in shaking.network.soil.grids.infos if info.credit),

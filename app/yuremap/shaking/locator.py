@@ -31,7 +31,8 @@ class Locator:
     def cell_centres(self, lon: Floats, lat: Floats) -> Places:
         """Scattered cells as the map has them, so one in water has no AVS30."""
         places, ground = self.points(lon, lat, np.full(len(lon), np.nan))
-        return places.on(np.where(ground.moved_km > 0, np.nan, ground.avs30))
+        wet = (ground.moved_km > 0) | self.soil.is_sea(lon, lat, ground.origin)
+        return places.on(np.where(wet, np.nan, ground.avs30))
 
     def on_ground(self, lon: Floats, lat: Floats, avs30: Floats) -> Places:
         """Points whose AVS30 is settled."""

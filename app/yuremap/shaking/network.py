@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from yuremap.ground.soil import COAST_REACH_KM, PointSoil, Soil, Soundings
+from yuremap.ground.soil import COAST_REACH_KM, PointSoil, Sea, Soil, Soundings
 from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
 from yuremap.model.grid import UNCOVERED, WATER, Grids, ValueGrids
@@ -23,6 +23,7 @@ class SiteData:
     grids: Grids
     distances: frozenset[str]
     site_grids: Mapping[str, ValueGrids]
+    sea: Sea | None = None
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,8 @@ def build_network(
     lon, lat, own = np.array([(v.station.lon, v.station.lat, v.avs30) for v in used], float).reshape(-1, 3).T
     known = np.isfinite(own)
     soundings = Soundings(*source.frame.project(lon[known], lat[known]), own[known])
-    locate = Locator(
-        source, Soil(site_data.grids, default_avs30, soundings), site_data.distances, site_data.site_grids
-    )
+    soil = Soil(site_data.grids, default_avs30, soundings, site_data.sea)
+    locate = Locator(source, soil, site_data.distances, site_data.site_grids)
     places, ground = locate.points(lon, lat, own)
     ground = replace(ground, avs30=np.where(ground.origin == WATER, default_avs30, ground.avs30))
     for row, (origin, moved_km) in enumerate(zip(ground.origin, ground.moved_km, strict=True)):

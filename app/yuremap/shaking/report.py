@@ -46,6 +46,7 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[M
             {"name": info.name, "identity": info.identity, "credit": info.credit, f"{noun}s": count}
             for info, count in grids
         ],
+        "coast": {"credit": sea.land.credit} if (sea := shaking.network.soil.sea) else None,
         "stations_used": used,
         "stations_rejected": len(shaking.verdicts) - used,
         **warning_fields(

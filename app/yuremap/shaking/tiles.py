@@ -10,7 +10,7 @@ import numpy as np
 
 from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.patch import Patch
-from yuremap.model.arrays import Floats
+from yuremap.model.arrays import Floats, Integers
 from yuremap.model.grid import UNCOVERED, WATER
 from yuremap.model.lattice import Lattice
 from yuremap.shaking.fitted import Shaking
@@ -33,43 +33,63 @@ class Tile:
     origins: Counter[int]
 
 
+@dataclass(frozen=True)
+class _Work:
+    """A tile, with its ground from the grids and the expansions of a patch that holds it."""
+
+    patch: Patch
+    lon: Floats
+    lat: Floats
+    avs30: Floats
+    origin: Integers
+    # None for a tile that is all water.
+    expansions: _Expansions | None
+
+
 def evaluate_tiles(shaking: Shaking, lattice: Lattice) -> Iterator[Tile]:
     """Every tile of the lattice. A few are computed ahead, on other threads."""
     with ThreadPoolExecutor(_THREADS) as pool:
         ahead: deque[Future[Tile]] = deque()
-        for patch, expansions in _tile_patches(shaking, lattice):
-            ahead.append(pool.submit(_evaluate, shaking, lattice, patch, expansions))
+        for work in _tile_work(shaking, lattice):
+            ahead.append(pool.submit(_evaluate, shaking, work))
             if len(ahead) > 2 * _THREADS:
                 yield ahead.popleft().result()
         while ahead:
             yield ahead.popleft().result()
 
 
-def _tile_patches(shaking: Shaking, lattice: Lattice) -> Iterator[tuple[Patch, _Expansions]]:
-    """Each tile, with the expansions of a patch that holds it."""
+def _tile_work(shaking: Shaking, lattice: Lattice) -> Iterator[_Work]:
+    """A patch is expanded only once land is met in it."""
 
     def locate(rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
         return shaking.trend.source.frame.project(lattice.longitudes(columns), lattice.latitudes(rows))
 
+    layers = shaking.field.layers
     for region in Patch.cover(lattice.height, lattice.width, _REGION_SIZE, locate):
-        whole = {name: Expansion.of(layer.kriging, region) for name, layer in shaking.field.layers.items()}
+        whole: _Expansions | None = None
         for quarter in region.parts(2 * TILE_SIZE):
-            narrowed = {name: expansion.narrow(quarter) for name, expansion in whole.items()}
+            narrowed: _Expansions | None = None
             for patch in quarter.parts(TILE_SIZE):
-                yield patch, narrowed
+                lon, lat = lattice.longitudes(patch.columns), lattice.latitudes(patch.rows)
+                avs30, origin = shaking.network.soil.from_grids(lon, lat)
+                if has_land := (origin != WATER).any():
+                    whole = whole or {
+                        name: Expansion.of(each.kriging, region) for name, each in layers.items()
+                    }
+                    narrowed = narrowed or {name: each.narrow(quarter) for name, each in whole.items()}
+                yield _Work(patch, lon, lat, avs30, origin, narrowed if has_land else None)
 
 
-def _evaluate(shaking: Shaking, lattice: Lattice, patch: Patch, expansions: _Expansions) -> Tile:
-    x, y = (array.astype(np.float32) for array in patch.coordinates())
-    lon, lat = lattice.longitudes(patch.columns), lattice.latitudes(patch.rows)
-    avs30, origin = shaking.network.soil.at_cells(lon, lat, x, y)
-    counts = np.bincount(origin.ravel() - UNCOVERED)
-    origins = Counter({index + UNCOVERED: int(count) for index, count in enumerate(counts) if count})
-    land = origin != WATER
-    if not land.any():
+def _evaluate(shaking: Shaking, work: _Work) -> Tile:
+    patch, expansions = work.patch, work.expansions
+    if expansions is None:
         empty = np.full((len(shaking.bands), *patch.shape), np.nan, dtype=np.float32)
-        return Tile(patch.rows, patch.columns, empty, origins)
-    places = shaking.locate(lon[None, :], lat[:, None], x, y, avs30)
+        return Tile(patch.rows, patch.columns, empty, Counter({WATER: work.origin.size}))
+    x, y = (array.astype(np.float32) for array in patch.coordinates())
+    avs30, land = shaking.network.soil.with_soundings(work.avs30, work.origin, x, y), work.origin != WATER
+    counts = np.bincount(work.origin.ravel() - UNCOVERED)
+    origins = Counter({index + UNCOVERED: int(count) for index, count in enumerate(counts) if count})
+    places = shaking.locate(work.lon[None, :], work.lat[:, None], x, y, avs30)
     kriged = {
         name: expansion.narrow(patch).evaluate(shaking.field.features(name, places), land)
         for name, expansion in expansions.items()

@@ -7,6 +7,9 @@ from yuremap.shaking.report import Json
 # needs no line.
 RELEASE_1_DEFAULTS: Json = {
     "gmpe": "si_midorikawa_1999",
+    # As if chosen, which keeps the built-in soil out.
+    "default_avs30": 400.0,
+    "mask_sea": False,
 }
 # The options that release 1 spelled out in every version's inputs.
 _SPELLED_OUT = {
@@ -15,12 +18,16 @@ _SPELLED_OUT = {
 }
 
 
+def _then() -> Json:
+    return Options.model_validate(RELEASE_1_DEFAULTS).model_dump(mode="json")
+
+
 def completed(options: Json) -> Json:
     """A version's stored options, with those that its release did not know."""
-    return options | {name: value for name, value in RELEASE_1_DEFAULTS.items() if name not in options}
+    return options | {name: value for name, value in _then().items() if name not in options}
 
 
 def as_in_release_1(options: Json) -> Json:
     """Without the later options that only ask for what release 1 did, so that its digests still match."""
-    then = Options.model_validate(RELEASE_1_DEFAULTS).model_dump(mode="json")
+    then = _then()
     return {name: value for name, value in options.items() if name in _SPELLED_OUT or value != then[name]}
