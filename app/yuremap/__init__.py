@@ -6,9 +6,20 @@ from yuremap.model.errors import InputError, LimitError, YuremapError
 
 if TYPE_CHECKING:
     from yuremap.library import estimate, make_map, write_map
+    from yuremap.source_library import find_asperities, simulate, soil_response
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "LimitError", "YuremapError", "estimate", "make_map", "write_map"]
+__all__ = [
+    "InputError",
+    "LimitError",
+    "YuremapError",
+    "estimate",
+    "find_asperities",
+    "make_map",
+    "simulate",
+    "soil_response",
+    "write_map",
+]
 
 
 def __getattr__(name: str) -> object:
@@ -17,7 +28,12 @@ def __getattr__(name: str) -> object:
         raise AttributeError(f"module 'yuremap' has no attribute {name!r}")
     from yuremap import library
 
-    return getattr(library, name)
+    if hasattr(library, name):
+        return getattr(library, name)
+    # SciPy's filters are slow to load, and a map needs none.
+    from yuremap import source_library
+
+    return getattr(source_library, name)
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,5 @@
 """`yuremap transfer`."""
 
-import re
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
@@ -50,6 +49,7 @@ def transfer_command(
     from yuremap.formats.waveforms.survey import read_survey
     from yuremap.model.record import Measured
     from yuremap.products.station_csv import write_waveform_csv
+    from yuremap.products.synthetic_records import file_stem
     from yuremap.settings import load_settings
     from yuremap.waveforms.transfer import estimate_point
 
@@ -74,8 +74,7 @@ def transfer_command(
             rows.append(row)
             if waveforms is not None:
                 waveforms.mkdir(parents=True, exist_ok=True)
-                name = re.sub(r"[^\w-]", "_", place["id"])[:60]
-                write_waveform_csv(gal, reference.rate, waveforms / f"{number:03}-{name}.csv")
+                write_waveform_csv(gal, reference.rate, waveforms / f"{file_stem(number, place['id'])}.csv")
             progress(number, len(points))
     notes.append(say("transfer_unverified"))
     write_and_announce(rows, output, notes)
