@@ -1,3 +1,4 @@
+# Japan's data: docker compose run --rm setup japan
 # One process:  docker compose up
 # A cluster:    docker compose --profile cluster up api worker
 # Ports are published on the host's loopback only. Set YUREMAP_API_KEYS in .env before you widen them.
@@ -36,6 +37,20 @@ services:
     ports:
       - "127.0.0.1:8000:8000"
 
+  # It alone may write grids. It is root because ./grids belongs to the host's user; all may read what it writes.
+  setup:
+    <<: *yuremap
+    profiles: [setup]
+    user: root
+    entrypoint: [yuremap, setup]
+    command: [japan]
+    volumes:
+      - ./grids:/grids
+      - data:/data
+    restart: "no"
+    healthcheck:
+      disable: true
+
   api:
     <<: *cluster
     ports:
@@ -48,7 +63,7 @@ services:
       disable: true
 
   postgres:
-    image: postgres:15
+    image: postgres:15.14
     profiles: [cluster]
     environment:
       POSTGRES_USER: yuremap
@@ -58,14 +73,14 @@ services:
     restart: unless-stopped
 
   redis:
-    image: redis:7.2
+    image: redis:7.2.11
     profiles: [cluster]
     command: [redis-server, --save, ""]
     restart: unless-stopped
 
   # Each folder under /buckets is a bucket.
   s3:
-    image: versity/versitygw
+    image: versity/versitygw:v1.8.0
     profiles: [cluster]
     command: [--port, ":7070", posix, /buckets]
     environment:

@@ -138,7 +138,9 @@ def test_a_sea_of_zeros_is_not_taken_for_a_plain(tmp_path, grids_dir):
     with pytest.raises(yuremap.InputError, match="--sea-level 0"):
         grid("build", "--elevation", dem, "--name", "g")
     grid("build", "--elevation", dem, "--sea-level", 0, "--name", "g")
-    assert values_at(grids_dir / "g.tif", CELL, (135.09, 35.02)) == pytest.approx([np.nan, 183.8], nan_ok=True)
+    assert values_at(grids_dir / "g.tif", CELL, (135.09, 35.02)) == pytest.approx(
+        [np.nan, 183.8], nan_ok=True
+    )
 
 
 def test_a_rough_grid_gives_way_to_a_real_one_except_near_its_boreholes(tmp_path, grids_dir):

@@ -20,9 +20,7 @@ Method = Annotated[str | None, typer.Option(help="adaptive (the default) or sawa
 Gmpe = Annotated[str | None, typer.Option(help="The attenuation equation. By default, auto.")]
 StationTerms = Annotated[str | None, typer.Option(help="A learned set: NAME, NAME@VERSION or none.")]
 Grid = Annotated[str | None, typer.Option(help="Use this site grid alone.")]
-DefaultAvs30 = Annotated[
-    float | None, typer.Option(help="AVS30 in m/s beyond every grid of yours.")
-]
+DefaultAvs30 = Annotated[float | None, typer.Option(help="AVS30 in m/s beyond every grid of yours.")]
 Earthquake = Annotated[str | None, typer.Option(help="The id of the earthquake to map, among several.")]
 Timezone = Annotated[str | None, typer.Option(help="For a time that has none: JST, +09:00, Asia/Tokyo.")]
 Encoding = Annotated[str | None, typer.Option(help="Of files that are not Unicode, such as cp1251.")]

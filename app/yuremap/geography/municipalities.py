@@ -32,6 +32,11 @@ class Municipalities:
     def by_code(self) -> dict[str, int]:
         return {area.code: at for at, area in reversed(list(enumerate(self.areas))) if area.code}
 
+    @cached_property
+    def shapeless(self) -> list[Municipality]:
+        """No point is in these, but stations may name them."""
+        return [area for area in self.areas if area.shape.is_empty]
+
     def touching(self, shape: shapely.Geometry) -> list[int]:
         return sorted(self._tree.query(shape, predicate="intersects").tolist())
 

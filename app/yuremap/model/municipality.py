@@ -32,9 +32,7 @@ def jis_code(text: str) -> str | None:
     >>> jis_code("17204"), jis_code("172049"), jis_code("0110100"), jis_code("172041"), jis_code("17000")
     ('17204', '17204', '01101', None, None)
     """
-    found = re.fullmatch(
-        r"([0-9]{2}[1-7][0-9]{2})([0-9]{0,2})_?", unicodedata.normalize("NFKC", text).strip()
-    )
+    found = re.fullmatch(r"([0-9]{2}[1-7][0-9]{2})([0-9]{0,2})", unicodedata.normalize("NFKC", text).strip())
     if found is None or found[1][:2] not in PREFECTURES:
         return None
     weighted = sum(int(digit) * weight for digit, weight in zip(found[1], (6, 5, 4, 3, 2), strict=True))

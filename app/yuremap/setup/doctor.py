@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
 
@@ -49,7 +50,14 @@ def examine(grids_dir: Path | None) -> list[Finding]:
             grids_dir=grids_dir or Path(os.environ.get("YUREMAP_GRIDS_DIR") or "grids"),
             data_dir=Path(os.environ.get("YUREMAP_DATA_DIR") or "data"),
         )
-    return [*findings, *_storage(settings), *installed_data(settings), *_terms(settings), _feeds(settings)]
+    return [
+        *findings,
+        *_storage(settings),
+        _coast(),
+        *installed_data(settings),
+        *_terms(settings),
+        _feeds(settings),
+    ]
 
 
 def installed_data(settings: Settings) -> list[Finding]:
@@ -82,6 +90,13 @@ def _storage(settings: Settings) -> Iterator[Finding]:
             yield Finding(
                 "damaged", "Database", f"{verdict}; restore a backup, or start afresh", _set_aside(path)
             )
+
+
+def _coast() -> Finding:
+    if find_spec("roaring_landmask") is None:
+        detail = "only site grids mask the sea; the package has no wheel for Linux on ARM or Intel Macs"
+        return Finding("missing", "Coast", detail, "pip install roaring-landmask")
+    return Finding("ok", "Coast", "OpenStreetMap's")
 
 
 def _grids(folder: Path) -> Iterator[Finding]:

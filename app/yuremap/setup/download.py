@@ -4,9 +4,11 @@ import hashlib
 import json
 import re
 import shutil
+import ssl
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import TypeVar
@@ -110,12 +112,20 @@ def _shown(address: str) -> str:
     return printable(re.sub(r"//[^/]*@", "//", address))
 
 
+@cache
+def _trust() -> ssl.SSLContext:
+    """Loading the certificates takes longer than fetching a small file."""
+    return httpx.create_ssl_context()
+
+
 @contextmanager
 def _answer(address: str, headers: dict[str, str]) -> Iterator[httpx.Response]:
     # A range counts bytes as they are sent, so they must not be compressed on the way.
     headers = headers | {"Accept-Encoding": "identity", "User-Agent": f"yuremap/{__version__}"}
     try:
-        with httpx.stream("GET", address, headers=headers, follow_redirects=True, timeout=_TIMEOUT_S) as got:
+        with httpx.stream(
+            "GET", address, headers=headers, follow_redirects=True, timeout=_TIMEOUT_S, verify=_trust()
+        ) as got:
             said = f"{_shown(address)} answered {got.status_code}"
             if got.status_code in (404, 410):
                 raise NoSuchFileError(said)

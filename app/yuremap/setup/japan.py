@@ -171,7 +171,7 @@ def install_folder(folder: Path, settings: Settings, tell: Callable[[str], None]
     """Whatever is recognised among the files. The rest are named and skipped."""
     if not folder.exists():
         raise InputError(Problem("--from", "there is no such folder", str(folder)))
-    outcome, together, taken = Outcome(), defaultdict(list), 0
+    outcome, together, taken = Outcome(), defaultdict[str, list[Path]](list), 0
     for path in paths_in(folder, deep=True) if folder.is_dir() else [folder]:
         with outcome.guarded(path.name):
             kind = kind_of(path) if path.is_file() else None

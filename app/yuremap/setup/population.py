@@ -14,6 +14,7 @@ from scipy import ndimage
 
 from yuremap.formats.exposure.population import read_population
 from yuremap.formats.files.archives import Allowance, is_archive, unpack
+from yuremap.formats.files.decoding import decode
 from yuremap.formats.files.document import Document
 from yuremap.formats.files.folders import load
 from yuremap.formats.files.replacing import replacing
@@ -59,7 +60,9 @@ def read_census(path: Path, notes: list[Message]) -> dict[str, People] | None:
     document, tables = load(path, _LARGEST_BYTES), {}
     files = unpack(document, Allowance(_LARGEST_BYTES)) if is_archive(document.content) else [document]
     for file in (file for file in files if CENSUS_HEADER.search(file.content[:4096])):
-        cells = _gathered([file], notes)
+        # It holds no names, so its encoding is worth no warning.
+        text = decode(file.content, file.name)
+        cells = _gathered([Document(file.name, text.encode())], notes)
         meshes = np.unique(np.floor(cells.lat * 1.5) * 100 + np.floor(cells.lon) - 100)
         # A table of one prefecture has two digits in its name, and leaves out the neighbours.
         if len(meshes) > 1 or re.search(r"tblT[0-9]{6}[A-Z][0-9]{2}\.", file.name):

@@ -58,7 +58,9 @@ def name_municipalities(settings: Settings) -> None:
 
 
 def _named(entry: Entry, areas: Municipalities) -> Entry:
-    if entry.municipality is not None or (area := municipality_of(entry, areas)) is None:
+    if entry.municipality_code is not None or (area := municipality_of(entry, areas)) is None:
+        return entry
+    if entry.municipality is not None and not _naming(station_key(entry.municipality), area):
         return entry
     names = {"municipality": area.name, "municipality_code": area.code}
     return entry.model_copy(update=names | {"prefecture": area.prefecture or entry.prefecture})
@@ -66,16 +68,24 @@ def _named(entry: Entry, areas: Municipalities) -> Entry:
 
 def municipality_of(entry: Entry, areas: Municipalities) -> Municipality | None:
     """The nearby one that the station is named after, else the only one that it can be in."""
+    point = shapely.Point(entry.lon, entry.lat)
 
     def within(km: float) -> list[Municipality]:
-        circle = shapely.Point(entry.lon, entry.lat).buffer(km / KM_PER_DEGREE, quad_segs=4)
+        circle = point.buffer(km / KM_PER_DEGREE, quad_segs=4)
         return [areas.areas[at] for at in areas.touching(circle)]
 
-    label = station_key(entry.name)
-    named = [(size, area) for area in within(_NAMED_WITHIN_KM) if (size := _naming(label, area))]
+    def fits(area: Municipality) -> bool:
+        return None in (entry.prefecture, area.prefecture) or entry.prefecture == area.prefecture
+
+    label, candidates = station_key(entry.name), [*within(_NAMED_WITHIN_KM), *filter(fits, areas.shapeless)]
+    named = [(size, area) for area in candidates if (size := _naming(label, area))]
     longest = [area for size, area in named if size == max(size for size, _ in named)]
-    found = longest if len(longest) == 1 else within(_ALONE_WITHIN_KM)
-    return found[0] if len(found) == 1 else None
+    if len(longest) == 1:
+        return longest[0]
+    found = within(_ALONE_WITHIN_KM)
+    # The neighbour across the border may not be installed, so nearness alone is not enough.
+    is_sure = len(found) == 1 and fits(found[0]) and found[0].shape.intersects(point)
+    return found[0] if is_sure else None
 
 
 def _naming(label: str, area: Municipality) -> int:

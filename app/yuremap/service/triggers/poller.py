@@ -101,7 +101,7 @@ class Poller:
 
     def _require_register(self) -> None:
         if self._feed.needs_register and not load_register(self._store.settings).entries:
-            message = f"JMA's stations have no positions without a station register: run `{IMPORT_COMMAND}`"
+            message = f"needs JMA's stations: run `yuremap setup japan`, or `{IMPORT_COMMAND}`"
             raise InputError(Problem("YUREMAP_JMA_FEED_URL", message))
 
     def _poll(self, state: _State) -> None:
