@@ -15,18 +15,13 @@ from shapely.errors import GEOSException
 from shapely.geometry import shape
 
 from yuremap.formats.files.document import Content, UnknownFormError
-from yuremap.formats.tables.columns import (
-    PLACE_FIELDS,
-    Column,
-    find_columns,
-    keep_columns,
-    on_tokyo_datum,
-    read_rows,
-)
+from yuremap.formats.tables.column import Column
+from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_columns, read_rows
 from yuremap.formats.tables.json_rows import table_of_objects
 from yuremap.formats.tables.json_rows import to_degrees as to_degrees
 from yuremap.formats.tables.layout import Table, check_size
 from yuremap.formats.tables.plain_csv import read_plain_csv
+from yuremap.formats.tables.positions import needs_converting
 from yuremap.formats.tables.reader import read_table
 from yuremap.formats.values.handwritten import is_missing
 from yuremap.formats.values.untyped import as_text, dig, features_of
@@ -118,7 +113,7 @@ def _read_numbers(
         if (
             is_plain
             and not has_stray_cells
-            and not on_tokyo_datum(columns)
+            and not needs_converting(table, columns)
             and all(map(is_missing, set(odd)))
         ):
             blank = set(odd)
@@ -127,7 +122,11 @@ def _read_numbers(
             slow[field] = group
     if slow:
         records = read_rows(table, slow)
-        numbers |= {field: np.array([r.get(field, np.nan) for r in records], dtype=float) for field in slow}
+        numbers |= {
+            field: np.array([r.get(field, np.nan) for r in records], dtype=float)
+            for field in slow
+            if field != "datum"
+        }
         problems = {
             i: say("place_problems", reasons=[*r["problems"].values()])
             for i, r in enumerate(records)

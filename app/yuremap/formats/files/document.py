@@ -19,6 +19,7 @@ from yuremap.settings import Settings
 
 # A table's title can start with a bracket too.
 _JSON_START = re.compile(r'\s*(?://.*\n\s*)?(\{|\[\s*([\[\]{"]|$)|\[[^\n]*\]\s*\Z)')
+OLE_START = b"\xd0\xcf\x11\xe0"
 _XML_START = re.compile(r"\s*<([?!]|[A-Za-z])")
 
 
@@ -61,10 +62,6 @@ class Content:
 
     @cached_property
     def text(self) -> str:
-        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise UnknownFormError(
-                Problem(self.name, "is an old or protected Excel file; save it as xlsx or CSV")
-            )
         try:
             text = decode(self.data, self.name, encoding=self.reading.encoding, notes=self.notes)
         except InputError as error:
@@ -77,7 +74,8 @@ class Content:
 
     @cached_property
     def is_zip(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")
+        """Or the container that xls has in its place. Neither has any text."""
+        return self.data.startswith((b"PK\x03\x04", OLE_START))
 
     @cached_property
     def json(self) -> Any:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from yuremap.formats.files.decoding import codec_name
+from yuremap.formats.values.projected import input_system
 from yuremap.formats.values.times import parse_zone
 from yuremap.formats.values.units import G
 from yuremap.model.fields import Label
@@ -26,6 +27,7 @@ class Reading(BaseModel):
     record_unit: Literal["gal", "m/s2", "nm/s2", "g"] | None = Field(
         None, description="Of the samples in miniSEED and SAC files; outranks StationXML"
     )
+    input_crs: Label | None = Field(None, description="Of a table's X and Y, such as EPSG:6677")
     columns: dict[Label, Label] = Field(
         default_factory=dict, description='Headers to read as others: {"Amax": "pga (g)", "v": "ignore"}'
     )
@@ -35,6 +37,11 @@ class Reading(BaseModel):
     def _known_zone(cls, name: str) -> str:
         parse_zone(name)
         return name
+
+    @field_validator("input_crs")
+    @classmethod
+    def _known_system(cls, name: str) -> str:
+        return input_system(name).name
 
     @field_validator("encoding")
     @classmethod

@@ -11,11 +11,11 @@ from typing import Any
 from yuremap.formats.files.document import Content, Document
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.ground.log_numbers import amount
-from yuremap.formats.tables.columns import Column, on_tokyo_datum, position_columns, read_rows
+from yuremap.formats.tables.column import Column
+from yuremap.formats.tables.columns import position_columns, read_rows
 from yuremap.formats.tables.kinds import TableKind
 from yuremap.formats.tables.layout import Table
 from yuremap.formats.tables.reader import read_table
-from yuremap.formats.values.datum import from_tokyo_datum, is_tokyo
 from yuremap.formats.values.handwritten import decimal_marks, is_missing
 from yuremap.formats.values.units import compact
 from yuremap.formats.values.untyped import as_number, plain
@@ -36,7 +36,6 @@ _COLUMNS = {
         "name",
         "地点",
     ),
-    "datum": ("datum", "測地系"),
     "depth": ("depth", "depthm", "深度", "深さ", "開始深度"),
     "top": ("top", "topm", "depthtop", "topdepth", "上端深度"),
     "bottom": ("bottom", "bottomm", "depthbottom", "bottomdepth", "下端深度"),
@@ -49,7 +48,7 @@ _COLUMNS = {
 }
 _VALUES = frozenset({"n", "vs", "avs30"})
 _LOGS = TableKind(_COLUMNS, values=_VALUES, size_factor=20)
-_WORDS = ("id", "soil", "datum")
+_WORDS = ("id", "soil")
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "ft": 0.3048}
 _LENGTH_UNITS = dict.fromkeys(("depth", "top", "bottom", "thickness"), "m") | {"penetration": "cm"}
 _REFUSAL = re.compile(r"[>≥≧]=?\s*(\d+)|(\d+)\s*(?:\+|以上)")
@@ -80,9 +79,6 @@ def read_log_table(data: bytes, source: str) -> Iterator[Log | LogOutcome]:
         headers = table.headers if table else [] if content.is_zip else content.text[:200].splitlines()[:1]
         found = listing([quoted(name) for name in headers], 10) or "none"
         raise UnusableLogError(f"it needs the columns lat, lon and one of n, vs and avs30, and has {found}")
-    if on_tokyo_datum(where):
-        # The header has said it, and a position is moved only once.
-        columns.pop("datum", None)
     holes: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
     above: tuple[Any, ...] = ("", None, None)
     for row in _rows(table, columns, _positions(table, where)):
@@ -175,10 +171,7 @@ def _position(row: _Row) -> tuple[float, float]:
     lat, lon = check_latitude(row.position["lat"]), check_longitude(row.position["lon"])
     if lon == lat == 0:
         raise UnusableLogError("its position is 0, 0")
-    datum = row.cells.get("datum", "wgs84")
-    if (tokyo := is_tokyo(compact(datum))) is None:
-        raise UnusableLogError(f"its datum is {quoted(datum)}, not tokyo, jgd2000, jgd2011 or wgs84")
-    return from_tokyo_datum(lon, lat) if tokyo else (lon - 360 if lon > 180 else lon, lat)
+    return lon - 360 if lon > 180 else lon, lat
 
 
 def _tests(row: _Row) -> list[Penetration]:

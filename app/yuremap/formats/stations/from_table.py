@@ -7,18 +7,12 @@ from typing import Any
 
 from yuremap.formats.agencies.shakemap_stations import SHAKEMAP_PROPERTIES, felt_note, is_felt
 from yuremap.formats.files.document import Parts, UnknownFormError
-from yuremap.formats.tables.columns import (
-    PLACE_FIELDS,
-    Column,
-    column_fix,
-    find_columns,
-    keep_columns,
-    read_rows,
-    with_meaning,
-)
+from yuremap.formats.tables.column import Column, Columns, column_fix, with_meaning
+from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_columns, read_rows
 from yuremap.formats.tables.headers import VALUE_FIELDS
 from yuremap.formats.tables.kinds import renamed
 from yuremap.formats.tables.layout import Table
+from yuremap.formats.tables.peaks import has_component_rows, join_component_rows
 from yuremap.formats.values import handwritten
 from yuremap.formats.values.units import G, compact, units_of
 from yuremap.formats.values.untyped import plain
@@ -33,18 +27,20 @@ _PLAUSIBLE_RATIOS = (0.4, 250.0)
 # No PGA in g is above this, and any map in gal has a station that is.
 _MOST_G = 3.0
 
-_Columns = dict[str, list[Column]]
-
 
 def stations_of(table: Table, hints: Mapping[str, str]) -> Parts:
     found = find_columns(table, hints)
     felt = _drop_felt_reports(table, found)
     if len({compact(name) for name in SHAKEMAP_PROPERTIES} & {compact(h[:40]) for h in table.headers}) > 1:
         _as_shakemap(table, found)
-    columns = keep_columns(table, found, _FIELDS)
+    by_component = "component" in found and has_component_rows(table, found["component"][0])
+    columns = keep_columns(table, found, _FIELDS | {"component"} if by_component else _FIELDS)
+    components = columns.pop("component", [])
     _check_columns(table, columns)
     _settle_intensity(table, columns, hints)
     stations = read_rows(table, columns)
+    if components:
+        stations = join_component_rows(table, components[0], stations)
     _check_units(table, columns, stations)
     for station in stations:
         if "id" not in station and "name" in station:
@@ -54,13 +50,13 @@ def stations_of(table: Table, hints: Mapping[str, str]) -> Parts:
     return Parts(stations=stations, notes=[*felt_note(felt, table.name), *table.notes])
 
 
-def _drop_felt_reports(table: Table, found: _Columns) -> int:
+def _drop_felt_reports(table: Table, found: Columns) -> int:
     before, telling = len(table.rows), found.get("network", [])
     table.rows = [row for row in table.rows if not is_felt(*(row[1][column.index] for column in telling))]
     return before - len(table.rows)
 
 
-def _as_shakemap(table: Table, found: _Columns) -> None:
+def _as_shakemap(table: Table, found: Columns) -> None:
     """A stationlist.json that was saved as a table keeps ShakeMap's units."""
     found.pop("intensity", None)
     for field in [field for field in found if "%g" in units_of(field)]:
@@ -68,7 +64,7 @@ def _as_shakemap(table: Table, found: _Columns) -> None:
     table.notes.append(say("table_in_shakemap_units", file=table.name))
 
 
-def _check_columns(table: Table, columns: _Columns) -> None:
+def _check_columns(table: Table, columns: Columns) -> None:
     headers = listing([printable(header[:40]) for header in table.headers if header], 30)
     if not VALUE_FIELDS & columns.keys():
         message = (
@@ -89,7 +85,7 @@ def _check_columns(table: Table, columns: _Columns) -> None:
             raise InputError(Problem(f"{table.name}, column {column.header}", message))
 
 
-def _settle_intensity(table: Table, columns: _Columns, hints: Mapping[str, str]) -> None:
+def _settle_intensity(table: Table, columns: Columns, hints: Mapping[str, str]) -> None:
     """Sort columns of intensity into instrumental values and classes."""
     instrumental = columns.pop("intensity", [])
     for column in [*instrumental, *columns.pop("shindo", [])]:
@@ -128,7 +124,7 @@ def _whole_numbers_are_classes(table: Table, column: Column, given: list[str]) -
     return True
 
 
-def _split_mixed(table: Table, columns: _Columns, column: Column) -> None:
+def _split_mixed(table: Table, columns: Columns, column: Column) -> None:
     """Move the cells that have no decimals to a column of classes."""
     at = len(table.headers)
     table.headers.append(column.header)
@@ -141,7 +137,7 @@ def _split_mixed(table: Table, columns: _Columns, column: Column) -> None:
     table.notes.append(say("classes_mixed_with_values", header=column.header, file=table.name))
 
 
-def _check_units(table: Table, columns: _Columns, stations: list[dict[str, Any]]) -> None:
+def _check_units(table: Table, columns: Columns, stations: list[dict[str, Any]]) -> None:
     """A header with no unit means Yuremap's own, unless the values rule that out."""
     bare = {
         field: group[0].header

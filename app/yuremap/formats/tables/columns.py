@@ -4,14 +4,22 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
 from typing import Any
 
-from yuremap.formats.tables.headers import Meaning, meaning
+from yuremap.formats.tables.column import Column, column_fix
+from yuremap.formats.tables.headers import meaning
 from yuremap.formats.tables.kinds import renamed
 from yuremap.formats.tables.layout import Table
+from yuremap.formats.tables.peaks import note_disagreement, peak_columns, peak_of_columns
+from yuremap.formats.tables.positions import (
+    ANGLE_PARTS,
+    PROJECTED,
+    SIDES,
+    convert,
+    needs_converting,
+    settle_positions,
+)
 from yuremap.formats.values import handwritten
-from yuremap.formats.values.datum import from_tokyo_datum
 from yuremap.formats.values.units import compact, units_of
 from yuremap.formats.values.untyped import as_text, plain
 from yuremap.messages import Message, UnusableError, first_few, say
@@ -19,19 +27,7 @@ from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import printable, quoted
 
 PLACE_FIELDS = ("id", "name", "lat", "lon", "avs30")
-_LABELS = ("id", "name", "estimated_from")
-_ANGLE_PARTS = ("minutes", "seconds")
-
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    header: str
-    says: Meaning
-
-
-def column_fix(header: str, example: str) -> str:
-    return f'name it "{example}", or give the option columns as {{"{header}": "{example}"}}'
+_LABELS = ("id", "name", "estimated_from", "datum", "component")
 
 
 def find_columns(table: Table, hints: Mapping[str, str]) -> dict[str, list[Column]]:
@@ -42,9 +38,7 @@ def find_columns(table: Table, hints: Mapping[str, str]) -> dict[str, list[Colum
             found[says.field].append(Column(index, printable(header), says))
     for column in found.pop("label", []):
         found["name" if "id" in found else "id"].append(column)
-    if "lat" not in found and "lon" not in found and "x" in found and "y" in found:
-        found["lon"], found["lat"] = found.pop("x"), found.pop("y")
-        table.notes.append(say("x_and_y_read_as_position", file=table.name))
+    settle_positions(table, found)
     present = {compact(header[:200]) for header in table.headers}
     if absent := [old for old in hints if compact(old) not in present]:
         table.notes.append(say("renamed_columns_absent", file=table.name, headers=first_few(absent)))
@@ -55,6 +49,7 @@ def keep_columns(
     table: Table, found: dict[str, list[Column]], fields: Collection[str]
 ) -> dict[str, list[Column]]:
     """The columns to read for these fields. All others are reported as ignored."""
+    fields = {*fields, "datum"} if "lat" in fields and "lat" in found else fields
     chosen = {field: best for field in found if field in fields and (best := _best(table, found[field]))}
     used = {column.index for columns in chosen.values() for column in columns}
     ignored = [
@@ -80,14 +75,8 @@ def _best(table: Table, columns: list[Column]) -> list[Column]:
     if field in ("lat", "lon"):
         # A table that gives both datums needs no conversion.
         world = [column for column in clear if not column.says.on_tokyo_datum]
-        return world if any(column.says.part not in _ANGLE_PARTS for column in world) else clear
-    # Peaks are the larger horizontal.
-    for part in ("horizontal", "", "vector"):
-        if chosen := [column for column in clear if column.says.part == part]:
-            if part == "vector":
-                table.notes.append(say("vector_used_as_horizontal", header=chosen[0].header, file=table.name))
-            return chosen if part != "horizontal" else chosen + [c for c in clear if not c.says.part]
-    return []
+        return world if any(column.says.part not in ANGLE_PARTS for column in world) else clear
+    return peak_columns(table, clear)
 
 
 def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, Any]]:
@@ -104,9 +93,8 @@ def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, 
         field: [_parser(field, column, marks.get(column.index) or shared) for column in group]
         for field, group in columns.items()
     }
-    if is_tokyo := on_tokyo_datum(columns):
-        table.notes.append(say("tokyo_datum_converted", file=table.name))
-    records = []
+    converts, from_tokyo = needs_converting(table, columns), False
+    records, disagreeing = [], list[int]()
     for number, row in table.rows:
         where = f"{table.name}, row {number}"
         record: dict[str, Any] = {}
@@ -119,35 +107,42 @@ def read_rows(table: Table, columns: dict[str, list[Column]]) -> list[dict[str, 
                     if cell and (field in _LABELS or not handwritten.is_missing(cell)):
                         values.append((column, parse(cell)))
                 except UnusableError as error:
+                    if column.says.part == "vertical" or column.yields:
+                        continue
                     problems[field] = say(
                         "cell_unreadable", header=column.header, value=quoted(cell), why=error.message
                     )
             if values and field not in problems and len(row) == len(table.headers):
                 try:
-                    record[field] = _combined(field, values, row, where)
+                    value, disagrees = peak_of_columns(values, _combined(field, values, row, where))
+                    record |= {} if value is None else {field: value}
+                    disagreeing += [number] * disagrees
                 except UnusableError as error:
                     problems[field] = say("cells_do_not_combine", field=field, why=error.message)
-        if is_tokyo and abs(record.get("lat", math.inf)) <= 90 and abs(record.get("lon", math.inf)) <= 360:
-            record["lon"], record["lat"] = from_tokyo_datum(record["lon"], record["lat"])
+        try:
+            from_tokyo |= converts and convert(record, table, columns)
+        except UnusableError as error:
+            problems["lat"] = error.message
+            del record["lat"], record["lon"]
         if len(row) > len(table.headers):
-            record = {field: row[columns[field][0].index] for field in _LABELS if field in columns}
+            record = {field: row[columns[field][0].index] for field in _LABELS[:3] if field in columns}
             problems = {"station": say("cells_do_not_line_up")}
         problems = {
             field: say("problem_in_row", file=table.name, row=number, why=why)
             for field, why in problems.items()
         }
         records.append(record | {"problems": problems} if problems else record)
+    if from_tokyo:
+        table.notes.append(say("tokyo_datum_converted", file=table.name))
+    note_disagreement(table, disagreeing)
     return records
-
-
-def on_tokyo_datum(columns: Mapping[str, list[Column]]) -> bool:
-    return any(column.says.on_tokyo_datum for group in columns.values() for column in group)
 
 
 def position_columns(table: Table) -> dict[str, list[Column]]:
     """The columns of `lat` and `lon` for `read_rows`, in a table whose other columns are its own."""
     found = find_columns(table, {})
-    return {field: _best(table, found[field]) for field in ("lat", "lon") if field in found}
+    fields = ("lat", "lon", "datum") if {"lat", "lon"} <= found.keys() else ()
+    return {field: _best(table, found[field]) for field in fields if field in found}
 
 
 def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]:
@@ -158,7 +153,11 @@ def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]
         return handwritten.parse_truth
     if field == "intensity_class":
         return lambda cell: handwritten.as_class(cell) or cell
-    if field in ("lat", "lon") and says.part not in _ANGLE_PARTS:
+    if says.part == "side":
+        return lambda cell: SIDES[field].get(plain(cell).lower(), 1.0)
+    if says.part in ANGLE_PARTS:
+        return lambda cell: handwritten.parse_number(plain(cell).rstrip("分秒'′\""), marks, {})
+    if field in ("lat", "lon") and says.part != PROJECTED:
         return lambda cell: handwritten.parse_angle(cell, field, says.part)
     units, scale = units_of(field), says.scale or 1.0
     if field == "avs30" and scale == 1:
@@ -170,15 +169,19 @@ def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]
 
 
 def _combined(field: str, values: list[tuple[Column, Any]], row: list[str], where: str) -> Any:
-    """One value from a field's columns: components, parts of an angle, or repeats that must agree."""
+    """One value from a field's columns: parts of an angle, or repeats that must agree. Components are apart."""
     whole = [
-        (column, value) for column, value in values if column.says.part not in (*_ANGLE_PARTS, "horizontal")
+        (column, value)
+        for column, value in values
+        if column.says.part not in (*ANGLE_PARTS, "horizontal", "vertical")
     ]
-    parts = {column.says.part: value for column, value in values if column.says.part in _ANGLE_PARTS}
-    if components := [abs(value) for column, value in values if column.says.part == "horizontal"]:
-        return max(components)
-    if not whole:
+    parts = {column.says.part: value for column, value in values if column.says.part in ANGLE_PARTS}
+    if not whole and parts:
         raise UnusableError(say("angle_has_no_degrees"))
+    if not whole:
+        return None
+    if side := parts.pop("side", None):
+        whole = [(column, math.copysign(value, side)) for column, value in whole]
     (first, value), *others = whole
     if parts:
         first, value = next((pair for pair in whole if not pair[1] % 1), (first, value))
@@ -192,7 +195,3 @@ def _combined(field: str, values: list[tuple[Column, Any]], row: list[str], wher
             fix = f'remove one, or give the option columns as {{"{column.header}": "ignore"}}'
             raise InputError(Problem(where, f"{shown} both give {field}, and disagree; {fix}"))
     return value
-
-
-def with_meaning(column: Column, **changes: Any) -> Column:
-    return replace(column, says=replace(column.says, **changes))

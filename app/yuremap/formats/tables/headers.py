@@ -1,28 +1,35 @@
 """What a column holds, from its header in English or Japanese."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
 from yuremap.formats.values import datum
 from yuremap.formats.values.units import compact, spectral_field, units_of
 from yuremap.formats.values.untyped import plain
+from yuremap.model.components import HORIZONTAL_WORDS, VECTOR_WORDS, VERTICAL_WORDS, named_vertical
 from yuremap.model.measures import MEASURES
 
 VALUE_FIELDS = frozenset({*MEASURES, "intensity_class", "shindo"})
 _PLACE = "(?:station|sta|stn|site|facility|(?:震度)?観測(?:地?点|局|所)|地点|施設)"
+_SHELTER = "(?:施設場所|(?:指定)?(?:緊急|福祉)?避難(?:所|場所|施設))"
 _PEAK = "(?:peak(?:ground)?|max(?:imum)?)"
 _NAMES = {
-    "id": rf"{_PLACE}?(?:id|code|コード)|{_PLACE}(?:no|number|番号)",
-    "name": rf"{_PLACE}?(?:name|名称|名前)|{_PLACE}名",
+    "id": rf"{_PLACE}?(?:id|code|コード)|{_PLACE}(?:no|number|番号)|共通id",
+    "name": rf"{_PLACE}?(?:name|名称|名前)|{_PLACE}名|{_SHELTER}(?:名称?|の名称)|指定緊急避難場所",
     # An id or a name, whichever the table otherwise lacks.
     "label": _PLACE,
     "network": "network|netid|net|stationtype|insttype|instrumenttype|source",
     "use": "use|使用",
     "sigma": "sigma",
     "estimated_from": "estimatedfrom",
-    "x": "x",
-    "y": "y",
+    "component": "component|comp|channel|chan|direction|orientation|成分名?|方向",
+    "datum": "(?:geodetic|horizontal)?datum|測地系",
+    "x": "x(?:座標|coord(?:inate)?)?m?|座標x",
+    "y": "y(?:座標|coord(?:inate)?)?m?|座標y",
+    "easting": "eastingm?",
+    "northing": "northingm?",
 }
 _QUANTITIES = {
     "lat": "latitude|lat|緯度|北緯",
@@ -38,13 +45,8 @@ _QUANTITIES = {
     "sa": r"p?sa(?P<period>\d+(?:\.\d+)?)(?:sec|s|秒)?",
 }
 _BEFORE = rf"(?:{_PLACE}|observed|obs|recorded|measured|max|jma|気象庁|地表面?|観測)?"
-_FILLER = "value|値|observed|obs|max|最大|jma|気象庁|horizontal|水平|地表面?|成分|方向|単位|unit|^in(?!s$)"
-_COMPONENTS = {
-    "horizontal": "ns|ew|h1|h2|南北|東西|north(?:south)?|east(?:west)?",
-    "vertical": "ud|vertical|上下|鉛直",
-    "vector": "(?:[23]成分)?合成|vector",
-}
-_AXES = dict.fromkeys("nexyh", "horizontal") | {"z": "vertical"}
+_FILLER = "value|値|observed|obs|max|最大|jma|気象庁|horizontal|水平|地表面?|成分|方向|動|単位|unit|^in(?!s$)"
+_COMPONENTS = {"horizontal": HORIZONTAL_WORDS, "vertical": VERTICAL_WORDS, "vector": VECTOR_WORDS}
 _ANGLES = {
     "degrees": "(?:decimal)?(?:degrees?|deg)?(?:dd|[ne]|north|east)?|度|(?:10|十)進法?度?",
     "minutes": "min(?:utes?)?|分",
@@ -122,11 +124,24 @@ def _qualified(field: str, rest: str) -> Meaning | None:
         if rest not in units and re.search(pattern, rest):
             part, rest = name, re.sub(pattern, "", rest, count=1)
     rest = re.sub(_FILLER, "", rest)
-    if units and not part and rest[:1] in _AXES and (rest[1:] in units or not rest[1:]):
-        part, rest = _AXES[rest[0]], rest[1:]
+    if units and not part and rest not in units:
+        part, rest = _channel(rest, units)
     if field in ("intensity", "shindo") and rest in ("class", "instrumental", "計測"):
         return Meaning("intensity_class" if rest == "class" else "intensity")
     return Meaning(field, units.get(rest), part) if not rest or rest in units else None
+
+
+def _channel(rest: str, units: Collection[str]) -> tuple[str, str]:
+    """The direction of a short channel name such as Z, V2 or HNE, and the unit after it."""
+    for length in (1, 2, 3):
+        name, unit = rest[:length], rest[length:]
+        # Of three letters, only SEED's: "ave" is no east.
+        is_code = length < 3 or re.fullmatch("[hbes][nlhg].", name)
+        if is_code and (not unit or unit in units) and (vertical := named_vertical(name)) is not None:
+            if length == 2 and not (name[-1].isdigit() or name == "up"):
+                continue
+            return "vertical" if vertical else "horizontal", unit
+    return "", rest
 
 
 def is_qualifier(cell: str) -> bool:

@@ -22,6 +22,8 @@ SUMMARY = re.compile(
     r"((grand |sub)?total|average|mean|median|maximum|minimum|[合総小]?計|平均値?|最[大小]値?):?", re.I
 )
 
+_POSITION = frozenset({"lat", "lon"})
+
 # A row's number in its file, and its cells.
 Row = tuple[int, list[str]]
 
@@ -35,6 +37,10 @@ class Table:
     rows: list[Row]
     notes: list[Message] = field(default_factory=list)
     header_row: int = 1
+    # The file's rows down to the first of `rows`, as they stand.
+    top: list[Row] = field(default_factory=list)
+    # The option `input_crs`.
+    crs: str | None = None
 
     def column(self, index: int) -> list[str]:
         return [cells[index] for _, cells in self.rows]
@@ -60,6 +66,13 @@ def find_table(name: str, lines: Iterable[Row], kind: TableKind) -> Table | None
     at = max(measured or range(len(head)), key=scores.__getitem__)
     # A fuller header further down belongs to a second table.
     at = next((i for i in measured if i < at - 1 and scores[i] >= 3 and _has_no_numbers(head[i][1])), at)
+    # Under a row of groups that also names a peak, the next row has the position.
+    if (
+        at + 1 < len(head)
+        and _has_no_numbers(below := head[at + 1][1])
+        and kind.fields_in(below) - kind.fields_in(head[at][1]) >= _POSITION
+    ):
+        at += 1
     check_size(name, 1, max(len(cells) for _, cells in head))
     own = head[at][1]
     has_groups = at > 0 and _has_no_numbers(head[at - 1][1])
@@ -68,7 +81,7 @@ def find_table(name: str, lines: Iterable[Row], kind: TableKind) -> Table | None
         headers, start = _over_qualifiers(headers, head[start][1]), start + 1
     if start < len(head) and _is_second_header(headers, head[start][1], kind):
         headers, start = _with_second_header(headers, head[start][1], kind), start + 1
-    table, comments = Table(name, headers, [], header_row=head[at][0]), 0
+    table, comments = Table(name, headers, [], header_row=head[at][0], top=head[: start + 1]), 0
     for number, cells in chain(head[start:], filled):
         check_size(name, len(table.rows) + 1, max(len(cells), len(headers)), kind.size_factor)
         if cells[0].startswith(("#", "※")) and not cells[0][1:].isdigit() and not cells[0].startswith("#N/A"):

@@ -42,6 +42,5 @@ def read_plain_csv(content: Content) -> Table | None:
         if not cell[:1].isdigit()
     ):
         return None
-    return Table(
-        content.name, sample.headers, list(enumerate(map(list, zip(*columns, strict=True)), start=2))
-    )
+    numbered = list(enumerate(map(list, zip(*columns, strict=True)), start=2))
+    return Table(content.name, sample.headers, numbered, crs=content.reading.input_crs)

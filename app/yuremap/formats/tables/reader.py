@@ -10,7 +10,9 @@ from yuremap.formats.tables.headers import VALUE_FIELDS
 from yuremap.formats.tables.json_rows import table_of_objects, table_of_points
 from yuremap.formats.tables.kinds import TableKind
 from yuremap.formats.tables.layout import Table
+from yuremap.formats.tables.nied_list import read_nied_list
 from yuremap.formats.tables.workbook import is_workbook, read_sheets
+from yuremap.formats.values.untyped import features_of
 from yuremap.formats.waveforms.measured_table import measured_of
 from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, Problem
@@ -22,7 +24,14 @@ def read_table(content: Content, wanted: frozenset[str], kind: TableKind | None 
 
     Of a workbook's sheets, it is the one with a column for any of the `wanted` fields.
     """
-    kind = kind or TableKind(hints=content.reading.columns)
+    table = _in_container(content, wanted, kind or TableKind(hints=content.reading.columns))
+    # GeoJSON names its own system.
+    if table and not features_of(content.json):
+        table.crs = content.reading.input_crs
+    return table
+
+
+def _in_container(content: Content, wanted: frozenset[str], kind: TableKind) -> Table | None:
     if is_workbook(content.data):
         tables = read_sheets(content.data, content.name, content.reading, kind)
         fitting = [table for table in tables if wanted & kind.fields_in(table.headers)] or tables[:1]
@@ -35,7 +44,7 @@ def read_table(content: Content, wanted: frozenset[str], kind: TableKind | None 
     if content.is_zip or content.xml is not None:
         return None
     if content.json is None:
-        return read_delimited(content.text, content.name, kind)
+        return read_delimited(content.text, content.name, kind) or read_nied_list(content.text, content.name)
     if points := table_of_points(content.json, content.name):
         return points
     is_records = isinstance(content.json, list) and all(isinstance(item, dict) for item in content.json)
@@ -56,7 +65,7 @@ def read_places(content: Content) -> tuple[Table, list[dict[str, Any]]]:
 
 
 def table_of_places(content: Content) -> Table:
-    table = read_table(content, frozenset({"lat", "y", "avs30"}))
+    table = read_table(content, frozenset({"lat", "y", "northing", "avs30"}))
     if table is None:
         message = (
             "is not a table of places: CSV, xlsx or GeoJSON points, with a header that names lat and lon"

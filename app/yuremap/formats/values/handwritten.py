@@ -19,6 +19,10 @@ _PART = r"(\d+(?:[.,]\d+)?)"
 _SEXAGESIMAL = re.compile(
     rf"{_PART} ?[°度od: ]? ?(?:(?<!\d){_PART} ?['′’分m: ]? ?(?:(?<!\d){_PART} ?[\"”'′’秒]*)?)?"
 )
+# 37.23.28.5, 37-23-28.5 and 37-23.5, but not 37.23.
+_DOTTED = re.compile(
+    r"(\d{1,3})\.(\d\d?)\.(\d\d?(?:\.\d+)?)|(\d{1,3})[-ー](\d\d?(?:\.\d+)?)(?:[-ー](\d\d?(?:\.\d+)?))?"
+)
 _HEMISPHERES = {"lat": ("n|北緯", "s|南緯"), "lon": ("e|東経", "w|西経")}
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "1.0", "○", "〇"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "0.0", "×"), False)
@@ -88,6 +92,10 @@ def parse_angle(cell: str, field: str, form: str = "degrees") -> float:
     text = re.sub("^[-+]", "", text)
     if re.fullmatch(r"\d+(\.\d+)?e[-+]?0*\d|\.\d+", text):
         return sign * float(text)
+    if joined := _DOTTED.fullmatch(text):
+        text = " ".join(filter(None, joined.groups()))
+    # The kana's voicing mark stands in for the degree sign, and NFKC turns it into a space and a mark.
+    text = re.sub(r" ?[\u309a\u030a]", "°", re.sub(r" ?[\u0301\u3099]|[‘`]", "'", text)).replace("“", '"')
     if not (found := _SEXAGESIMAL.fullmatch(text)):
         raise UnusableError(say("not_an_angle"))
     parts = [float(part.replace(",", ".")) for part in found.groups() if part]
