@@ -19,6 +19,8 @@ _DEPTHS = (np.arange(600) + 0.5) * STEP_M
 _TEST_REACH_M = 5.0
 # Rock this far from a test was cored, because the sampler would not enter it.
 _CORED_M = 1.5
+# Cored holes leave their thin cover untested. It is taken as loose sand.
+_COVER_M, _COVER_N = 5.0, 5
 # Boore (2004): log AVS30 = a + b log AVSz. The rows are z, a and b.
 _BOORE = (
     (10, 12, 15, 18, 20, 22, 25, 28, 30),
@@ -129,6 +131,7 @@ def _avs30(log: Log) -> tuple[float, list[str]]:
     first = int(np.isfinite(vs).argmax())
     if has_vs[first] and first * STEP_M <= 2:
         vs[:first], has_vs[:first] = vs[first], True
+    cover_m = _fill_cover(vs, derived.rock) if known_slices(vs) * STEP_M < SHALLOWEST_M else 0
     count = known_slices(vs)
     depth = count * STEP_M
     if depth < SHALLOWEST_M:
@@ -136,6 +139,8 @@ def _avs30(log: Log) -> tuple[float, list[str]]:
     vs, has_vs = vs[:count], has_vs[:count]
     basis = "measured Vs" if has_vs.all() else "measured Vs and N values" if has_vs.any() else "N values"
     how = [f"{basis if log.tests or log.velocities else 'cored rock'} to {depth:g} m"]
+    if cover_m:
+        how.append(f"{cover_m:g} m of untested soil over rock taken as N = {_COVER_N}")
     names = {part.soil for part in log.strata or log.tests if soil_kind(part.soil) is None}
     if names and not has_vs.all():
         how.append(
@@ -143,12 +148,26 @@ def _avs30(log: Log) -> tuple[float, list[str]]:
         )
     if count == len(_DEPTHS):
         return average_vs(vs), how
-    # Ending in rock must never make a log softer than the general extrapolation would.
-    if derived.rock[count - round(1 / STEP_M) : count].all() and continued(vs) > extrapolated(vs):
+    # The general extrapolation stiffens with depth, which a longer log of the same rock would not.
+    in_rock = derived.rock[count - round(1 / STEP_M) : count].all()
+    is_softer = continued(vs) < extrapolated(vs)
+    if (in_rock and not is_softer) or (derived.rock[count - 1] and not has_vs[-1] and is_softer):
         how[0] += ", and its rock continued to 30 m"
         return continued(vs), how
     how[0] += ", extrapolated to 30 m"
     return extrapolated(vs), how
+
+
+def _fill_cover(vs: Floats, rock: Mask) -> float:
+    """Give a velocity to the unknown slices above the rock, if they are few. Returns their thickness."""
+    deepest = int(np.flatnonzero(rock).max(initial=0))
+    unknown = np.flatnonzero(np.isnan(vs[:deepest]))
+    # A gap further down is no cover, and ends the log.
+    unknown = unknown[unknown * STEP_M < SHALLOWEST_M]
+    if len(unknown) > round(_COVER_M / STEP_M):
+        return 0
+    vs[unknown] = vs_from_n(_COVER_N, "sand")
+    return len(unknown) * STEP_M
 
 
 def _why_too_short(log: Log, vs: Floats, depth: float) -> str:

@@ -19,6 +19,8 @@ _HORIZONTAL = re.compile(rf"(?:{HORIZONTAL_WORDS}|水平|[nexylth])\d?(?:動|成
 # SEED's code, perhaps between a location and a suffix. A place that ends in Z has more to its name.
 _SEED_VERTICAL = re.compile(r"(?:\S*[-._:]|\d+ ?)?[a-z][a-z\d]?z(?:[-._: ]\S{0,2}|\d\d?)?")
 _AGREEMENT = 0.05
+# A sensor that lies deeper is in a borehole.
+SURFACE_M = 10.0
 
 
 @dataclass(frozen=True)

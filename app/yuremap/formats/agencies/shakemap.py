@@ -8,7 +8,7 @@ from typing import Any
 from yuremap.formats.agencies.origins import Origin, with_origin
 from yuremap.formats.agencies.shakemap_stations import read_station_xml
 from yuremap.formats.files.document import Content, Parts
-from yuremap.formats.request.faults import ring_segments
+from yuremap.formats.request.faults import lacks_depths, ring_segments
 from yuremap.formats.values.times import agency_time, parse_time
 from yuremap.formats.values.untyped import as_list, as_number, as_text, dig, features_of
 from yuremap.messages import Message, say
@@ -74,6 +74,8 @@ def read_rupture(content: Content) -> Parts | None:
         points = [
             tuple(x for axis in range(3) if (x := as_number(dig(point, axis))) is not None) for point in ring
         ]
+        if points and all(len(point) == 2 for point in points):
+            raise lacks_depths(where)
         if any(len(point) != 3 for point in points):
             raise InputError(Problem(where, "each vertex must be [longitude, latitude, depth in km]"))
         fault += ring_segments(points, where)

@@ -57,7 +57,9 @@ def read_assets(content: Content, max_places: int) -> Assets:
 
 
 def _any_table(content: Content, is_delimited: bool) -> Table | None:
-    return (read_plain_csv(content) if is_delimited else None) or read_table(content, frozenset({"lat", "y"}))
+    return (read_plain_csv(content) if is_delimited else None) or read_table(
+        content, frozenset({"lat", "y", "northing"})
+    )
 
 
 def _wkt_header(text: str) -> re.Match[str] | None:
@@ -72,7 +74,7 @@ def _check_count(name: str, count: int, limit: int, noun: str = "places") -> Non
 
 
 def _of_table(table: Table, content: Content, fields: tuple[str, ...]) -> Assets:
-    found = find_columns(table, content.reading.columns)
+    found = find_columns(table, content.reading.columns, positions="lat" in fields)
     # The other columns are passed on, so the note that they were ignored is not wanted.
     said = replace(table, notes=[])
     columns = keep_columns(said, found, fields)

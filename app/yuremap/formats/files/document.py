@@ -98,6 +98,10 @@ class Parts:
     fault: Any = None
     # Fault text does not say whether latitude or longitude comes first, so it waits for the event.
     fault_text: str | None = None
+    # OpenQuake's, which is often a copy of one in those two forms, and yields to it.
+    spare_fault: Any = None
+    # Fields of an event that outrank the agencies' reports.
+    corrections: dict[str, Any] | None = None
     stations: list[Any] = field(default_factory=list)
     sites: list[Any] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)

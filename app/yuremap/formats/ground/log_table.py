@@ -102,6 +102,12 @@ def read_log_table(data: bytes, source: str) -> Iterator[Log | LogOutcome]:
 
 def _positions(table: Table, where: dict[str, list[Column]]) -> list[dict[str, Any]]:
     """Each row's position. A hole repeats its own on every row, so each spelling is read once."""
+    for datum in where.get("datum", []):
+        # It is often written on a hole's first row only.
+        place = itemgetter(*(column.index for column in (*where["lat"], *where["lon"])))
+        stated: dict[Any, str] = {}
+        for _, cells in table.rows:
+            cells[datum.index] = stated[place(cells)] = cells[datum.index] or stated.get(place(cells), "")
     spelled = itemgetter(*(column.index for group in where.values() for column in group))
     keys = [(spelled(cells), len(cells)) for _, cells in table.rows]
     distinct = dict(zip(keys, table.rows, strict=True))

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
-from yuremap.formats.reports.matching import closest, is_about_an_earthquake, may_join, source_names
+from yuremap.formats.reports.matching import (
+    closest,
+    ids_tell_apart,
+    is_about_an_earthquake,
+    may_join,
+    source_names,
+)
 from yuremap.formats.reports.standing import leading_event, succeeding
 from yuremap.model.bulletin import SAME_SECONDS, Bulletin, moment_of
 
@@ -69,7 +75,7 @@ class _Sorter:
     def _near(self, agency: str, step: float | None) -> list[Earthquake]:
         found: list[Earthquake] = []
         for other, by_step in self._quakes.items():
-            if other != agency:
+            if other != agency or not ids_tell_apart(agency):
                 steps = (
                     list(by_step)[-_MOST_CANDIDATES:] if step is None else [None, step - 1, step + 1, step]
                 )

@@ -45,10 +45,23 @@ def source_names(report: Bulletin, reports_of: Callable[[str], Sequence[Bulletin
     ]
 
 
+def ids_tell_apart(agency: str) -> bool:
+    """ShakeMap's ids are labels that each operator and each program chooses."""
+    return agency != "shakemap"
+
+
 def may_join(own: Sequence[Bulletin], others: Sequence[Bulletin]) -> bool:
     """One agency's two ids are two earthquakes, however close, and a drill is nobody else's."""
-    drill = any(report.drill for report in (*own, *others))
-    return not drill and own[0].agency not in {report.agency for report in others}
+    if any(report.drill for report in (*own, *others)):
+        return False
+    same = [report for report in others if report.agency == own[0].agency]
+    if ids_tell_apart(own[0].agency):
+        return not same
+    # Each run has one event.xml, so two of them are one earthquake only if they give one origin.
+    mine, theirs = (
+        [r.event for r in reports if r.kind == "event.xml" and r.event] for reports in (own, same)
+    )
+    return all(a.get(key) == b.get(key) for a in mine for b in theirs for key in ("time", "lat", "lon"))
 
 
 def closest(event: Mapping[str, Any], candidates: Mapping[_Key, Mapping[str, Any]]) -> _Key | None:

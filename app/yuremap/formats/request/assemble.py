@@ -12,7 +12,7 @@ from yuremap.formats.stations.merge import merge_files
 from yuremap.formats.stations.register import Placer
 from yuremap.formats.waveforms.earthquakes import Recorded
 from yuremap.formats.waveforms.joining import join_records
-from yuremap.messages import Message, say
+from yuremap.messages import Message, first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.record import Record
@@ -93,6 +93,12 @@ def _event(named: _Named, reading: Reading, notes: list[Message]) -> tuple[dict[
     """The event, and the stations that an agency reported for it. The user's own event comes first."""
     own = _only("event", [(name, part.event) for name, part in named])
     bulletins = [bulletin for _, part in named for bulletin in part.bulletins]
+    corrections = _only("event", [(name, part.corrections) for name, part in named]) or {}
+    file = next((name for name, part in named if part.corrections), "")
+    if corrections and own is not None:
+        notes.append(say("corrections_outranked", file=file))
+    elif not any(bulletin.event for bulletin in bulletins) and {"lat", "lon", "mw"} <= corrections.keys():
+        own = corrections
     if not bulletins:
         if own is None:
             seen = "".join(f". {str(note).removesuffix('.')}" for note in notes[-3:])
@@ -105,6 +111,11 @@ def _event(named: _Named, reading: Reading, notes: list[Message]) -> tuple[dict[
     notes += chosen.notes
     event = chosen.event if own is None else own
     assert event is not None
+    if own is None and corrections:
+        kept = {key: value for key, value in event.items() if key != "mj" or "mw" not in corrections}
+        event = {key: value for key, value in (kept | corrections).items() if value is not None}
+        changes = [f"{key} = {value}" for key, value in corrections.items() if value is not None]
+        notes.append(say("event_corrected", file=file, changes=first_few(changes, 10)))
     return event | {"drill": True} if chosen.drill and chosen.stations else event, chosen.stations
 
 
@@ -116,6 +127,11 @@ def _with_fault(event: dict[str, Any], named: _Named, notes: list[Message]) -> d
     elif texts:
         origin = parse(Event, event, "event")
         fault = _only("fault", [(name, fault_from_text(text, name, origin, notes)) for name, text in texts])
+    spares = [(name, part.spare_fault) for name, part in named if part.spare_fault]
+    if fault is None:
+        fault = _only("fault", spares)
+    else:
+        notes += [say("rupture_xml_outranked", file=name) for name, _ in spares]
     if fault is None:
         return event
     if event.get("fault") and event["fault"] != fault:

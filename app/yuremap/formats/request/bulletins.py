@@ -21,7 +21,8 @@ def read_bulletins(document: Document, settings: Settings) -> list[Bulletin]:
     parts = read_content(Content(document, Reading(), settings))
     parts.refuse_records(document.name)
     bulletins = parts.bulletins if parts.event is None else [_own(parts)]
-    if not bulletins and (parts.stations or parts.fault or parts.fault_text or parts.sites or parts.options):
+    of_an_event = (parts.fault, parts.fault_text, parts.spare_fault, parts.corrections)
+    if not bulletins and (parts.stations or parts.sites or parts.options or any(of_an_event)):
         raise InputError(Problem(document.name, "holds no event"))
     # A fault or stations beside several earthquakes belong to none of them for certain.
     return [_completed(each, parts if len(bulletins) == 1 else Parts(), settings) for each in bulletins]
@@ -38,6 +39,6 @@ def _completed(bulletin: Bulletin, beside: Parts, settings: Settings) -> Bulleti
     stations, notes = [*bulletin.stations, *beside.stations], [*beside.notes, *bulletin.notes]
     settings.check_counts(len(stations), 0)
     event = bulletin.event
-    if event is not None and beside.fault is not None:
-        event = event | {"fault": beside.fault}
+    if event is not None and (fault := beside.fault or beside.spare_fault) is not None:
+        event = event | {"fault": fault}
     return replace(bulletin, event=event, stations=place(stations, settings, notes), notes=notes)

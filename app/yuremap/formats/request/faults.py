@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from yuremap.formats.files.document import Content, Parts
-from yuremap.formats.values.untyped import as_number, plain
+from yuremap.formats.files.document import Content, Parts, UnknownFormError
+from yuremap.formats.values.untyped import as_number, as_text, dig, features_of, plain
 from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.event import MAX_SEGMENTS, Event, Segment
@@ -22,14 +22,30 @@ _MOST_VERTICES = 5 * MAX_SEGMENTS
 _FITS_KM = 20.0
 
 
+class UnusableFaultError(UnknownFormError):
+    """In a folder it is a warning, which gives the reason."""
+
+
+def lacks_depths(where: str) -> UnusableFaultError:
+    message = (
+        "has no depths; a fault needs lon, lat and depth in km along its top edge and back along its bottom"
+    )
+    return UnusableFaultError(Problem(where, message))
+
+
 def ring_segments(ring: Sequence[_Point], where: str) -> list[dict[str, Any]]:
     """The planes of a ring that runs along a top edge and back along the bottom, from any vertex."""
     if len(ring) > _MOST_VERTICES:
         raise LimitError(Problem(where, f"has more vertices than the limit of {_MOST_VERTICES:,}"))
     points = list(ring[:-1] if len(ring) > 1 and ring[0] == ring[-1] else ring)
+    if len(points) > 1 and not any(point[2] for point in points):
+        raise lacks_depths(where)
     if len(points) in (3, 4):
         return [{"corners": [list(point) for point in (*points, points[-1])[:4]]}]
     half, odd = divmod(len(points), 2)
+    if odd and half >= 2 and ring[0] != ring[-1]:
+        message = "is not closed: its first and last vertices differ. Make the last the same as the first"
+        raise InputError(Problem(where, message))
     if odd or half < 2:
         message = f"has {len(points)} vertices; a ring needs as many on its bottom edge as on its top"
         raise InputError(Problem(where, message))
@@ -39,9 +55,14 @@ def ring_segments(ring: Sequence[_Point], where: str) -> list[dict[str, Any]]:
     top, bottom = points[:half], points[: half - 1 : -1]
     if any(upper[2] >= lower[2] for upper, lower in zip(top[1:-1], bottom[1:-1], strict=True)):
         raise InputError(Problem(where, "does not run along a top edge and back along a deeper one"))
+    return strip_segments(top, bottom)
+
+
+def strip_segments(top: Sequence[Sequence[float]], bottom: Sequence[Sequence[float]]) -> list[dict[str, Any]]:
+    """The planes between two edges that run the same way."""
     return [
         {"corners": [list(point) for point in (top[i], top[i + 1], bottom[i + 1], bottom[i])]}
-        for i in range(half - 1)
+        for i in range(len(top) - 1)
     ]
 
 
@@ -54,6 +75,10 @@ def read_fault_text(content: Content) -> Parts | None:
         len(words) == 3 and None not in map(as_number, words) for words in lines[:3]
     )
     marked = re.search(r"^\s*>", content.text[:20_000], re.MULTILINE) or "fault" in content.name.lower()
+    if marked and len(lines) >= 2 and all(len(w) == 2 and None not in map(as_number, w) for w in lines[:3]):
+        raise lacks_depths(content.name)
+    if starts and marked and all(len(words) == 3 and as_number(words[2]) == 0 for words in lines):
+        raise lacks_depths(content.name)
     return (
         Parts(fault_text=content.text)
         if starts and (marked or lines[0] in lines[3:] or len(lines) == 4)
@@ -118,3 +143,14 @@ def _gap_km(segments: list[dict[str, Any]], event: Event) -> float:
     except InputError:
         return np.inf
     return float(Rupture(rings, event.depth_km).distance(np.zeros(1), np.zeros(1), event.depth_km)[0])
+
+
+def refuse_flat_drawing(content: Content) -> None:
+    """Lines or polygons that no reader took may be a fault that was drawn on a map."""
+    shapes = [dig(feature, "geometry") for feature in features_of(content.json)] or [content.json]
+    for shape in shapes:
+        depth = {"LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}.get(
+            as_text(dig(shape, "type"))
+        )
+        if depth and not dig(shape, "coordinates", *[0] * depth, 2):
+            raise lacks_depths(content.name)

@@ -10,6 +10,7 @@ from yuremap.formats.files.archives import Allowance, is_archive, unpack
 from yuremap.formats.files.document import Content, Document, Parts, UnknownFormError
 from yuremap.formats.files.folders import load, paths_in
 from yuremap.formats.files.reading import Reading
+from yuremap.formats.request.faults import UnusableFaultError
 from yuremap.formats.request.readers import read_content, read_sites
 from yuremap.messages import first_few, say
 from yuremap.model.text import printable
@@ -46,7 +47,13 @@ def read_inputs(
             except UnknownFormError as error:
                 if not is_member:
                     raise
-                if document.name.lower().endswith(_TABLES):
+                if isinstance(error, UnusableFaultError) and re.search(
+                    "fault|rupt|断層", document.name.lower()
+                ):
+                    found.append(
+                        (document.name, Parts(notes=[say("fault_ignored", error=error, file=document.name)]))
+                    )
+                elif document.name.lower().endswith(_TABLES):
                     unread_tables.append(error)
                 else:
                     skipped.append(document.name)

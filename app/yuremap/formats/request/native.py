@@ -1,35 +1,24 @@
 """Yuremap's own JSON: a whole request, or its event, fault or stations alone."""
 
-from collections.abc import Mapping
-from datetime import datetime
 from typing import Any
 
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.files.reading import Reading, split_options
+from yuremap.formats.request.typed_event import EVENT_ALIASES, respelled, typed_event
 from yuremap.formats.stations.from_table import stations_of
 from yuremap.formats.tables.headers import VALUE_FIELDS, meaning
 from yuremap.formats.tables.json_rows import table_of_objects
 from yuremap.formats.tables.kinds import renamed
 from yuremap.formats.values.handwritten import is_missing
-from yuremap.formats.values.times import parse_time, parse_zone
-from yuremap.formats.values.units import compact
 from yuremap.formats.values.untyped import as_number, features_of, plain
-from yuremap.messages import Message, first_few, say
+from yuremap.messages import first_few, say
 from yuremap.model.errors import InputError, Problem
-from yuremap.model.event import Event
 from yuremap.model.measures import measure_name
 from yuremap.model.text import printable, quoted
 
 _SECTIONS = {"event": dict, "fault": list | dict, "stations": list, "sites": list, "options": dict}
 _EVENT_KEYS = {"mw", "mj", "depth_km", "mag"}
 _SEGMENT_KEYS = {"corners", "length_km"}
-_EVENT_ALIASES = {compact(name): name for name in Event.model_fields} | {
-    **dict.fromkeys(("latitude", "緯度"), "lat"),
-    **dict.fromkeys(("longitude", "lng", "経度"), "lon"),
-    **dict.fromkeys(("depth", "深さ"), "depth_km"),
-    **dict.fromkeys(("mag", "magnitude"), "mag"),
-    "origintime": "time",
-}
 _NUMBERS = VALUE_FIELDS | {"lat", "lon", "avs30"}
 
 
@@ -43,9 +32,9 @@ def read_native(content: Content) -> Parts | None:
         return Parts(fault=value) if is_fault else _stations(value, name, content.reading)
     if not isinstance(value, dict):
         return None
-    value = _respelled(value, {key: key for key in _SECTIONS})
+    value = respelled(value, {key: key for key in _SECTIONS})
     if "event" not in value:
-        if _EVENT_KEYS & _respelled(value, _EVENT_ALIASES).keys():
+        if _EVENT_KEYS & respelled(value, EVENT_ALIASES).keys():
             value = {"event": value}
         elif _SEGMENT_KEYS & value.keys():
             return Parts(fault=[value])
@@ -65,42 +54,10 @@ def read_native(content: Content) -> Parts | None:
     found = _stations(parts.stations, name, reading)
     parts.stations, parts.notes = found.stations, found.notes
     if parts.event is not None:
-        parts.event = _event(parts.event, reading, parts.notes)
+        parts.event = typed_event(parts.event, reading, parts.notes)
     if unknown := [printable(str(key))[:40] for key in value if key not in _SECTIONS]:
         parts.notes.append(say("unknown_sections", file=name, names=first_few(unknown, 20)))
     return parts
-
-
-def _respelled(given: Mapping[Any, Any], aliases: Mapping[str, str]) -> dict[Any, Any]:
-    """The object with its keys in Yuremap's spelling. A key that would clash keeps its own."""
-    result: dict[Any, Any] = {}
-    for key, value in given.items():
-        name = aliases.get(compact(str(key)[:40]), key)
-        result[key if name in given or name in result else name] = value
-    return result
-
-
-def _event(given: Mapping[Any, Any], reading: Reading, notes: list[Message]) -> dict[str, Any]:
-    event = _respelled(given, _EVENT_ALIASES)
-    for key in ("lat", "lon", "depth_km", "mw", "mj", "mag", "type", "plate"):
-        if isinstance(event.get(key), str):
-            event[key] = plain(event[key]).lower() or None
-    if event.get("mag") is not None and event.get("mw") is None and event.get("mj") is None:
-        event["mw"] = event.pop("mag")
-        notes.append(say("untyped_magnitude", magnitude=quoted(event["mw"])))
-    if "time" in event:
-        event["time"] = None if event["time"] in (None, "") else _time(event["time"], reading).isoformat()
-    return event
-
-
-def _time(given: Any, reading: Reading) -> datetime:
-    try:
-        time = parse_time(given)
-    except ValueError as error:
-        raise InputError(Problem("event.time", str(error), quoted(given))) from None
-    if time.tzinfo is None and reading.timezone is not None:
-        return time.replace(tzinfo=parse_zone(reading.timezone))
-    return time
 
 
 def _stations(given: list[Any], name: str, reading: Reading) -> Parts:
@@ -108,7 +65,9 @@ def _stations(given: list[Any], name: str, reading: Reading) -> Parts:
     if all(isinstance(station, dict) for station in given):
         shapes = {frozenset(map(str, station)) for station in given}
         if any(_is_foreign(keys, reading) for keys in shapes):
-            return stations_of(table_of_objects(given, name), reading.columns)
+            table = table_of_objects(given, name)
+            table.crs = reading.input_crs
+            return stations_of(table, reading.columns)
     return Parts(stations=[_tidied(station) if isinstance(station, dict) else station for station in given])
 
 

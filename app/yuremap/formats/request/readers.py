@@ -3,13 +3,16 @@
 from collections.abc import Callable
 
 from yuremap.formats.agencies.jma import read_telegram
+from yuremap.formats.agencies.openquake import read_openquake_rupture
 from yuremap.formats.agencies.p2pquake import read_p2pquake
 from yuremap.formats.agencies.quakeml import read_quakeml
 from yuremap.formats.agencies.shakemap import read_rupture, read_shakemap_xml
+from yuremap.formats.agencies.shakemap_packet import read_packet
+from yuremap.formats.agencies.shakemap_source import read_source_text
 from yuremap.formats.agencies.shakemap_stations import read_stationlist
 from yuremap.formats.agencies.usgs import read_usgs
 from yuremap.formats.files.document import Content, Parts, UnknownFormError
-from yuremap.formats.request.faults import read_fault_text
+from yuremap.formats.request.faults import read_fault_text, refuse_flat_drawing
 from yuremap.formats.request.native import read_native
 from yuremap.formats.tables.reader import read_site_table, read_station_table
 from yuremap.formats.waveforms.jma_csv import read_jma_csv
@@ -26,11 +29,14 @@ READERS: tuple[Callable[[Content], Parts | None], ...] = (
     read_telegram,
     read_quakeml,
     read_shakemap_xml,
+    read_openquake_rupture,
+    read_packet,
     read_p2pquake,
     read_usgs,
     read_stationlist,
     read_rupture,
     read_native,
+    read_source_text,
     read_fault_text,
     read_station_table,
 )
@@ -41,6 +47,7 @@ def read_content(content: Content) -> Parts:
         if (parts := reader(content)) is not None:
             parts.notes[:0] = content.notes
             return parts
+    refuse_flat_drawing(content)
     raise UnknownFormError(
         Problem(content.name, f"holds no event, fault or stations: {_what_it_is(content)}")
     )

@@ -30,15 +30,18 @@ PLACE_FIELDS = ("id", "name", "lat", "lon", "avs30")
 _LABELS = ("id", "name", "estimated_from", "datum", "component")
 
 
-def find_columns(table: Table, hints: Mapping[str, str]) -> dict[str, list[Column]]:
-    """The known columns, by field."""
+def find_columns(
+    table: Table, hints: Mapping[str, str], *, positions: bool = True
+) -> dict[str, list[Column]]:
+    """The known columns, by field. Rows that have a geometry need no `positions`."""
     found: dict[str, list[Column]] = defaultdict(list)
     for index, header in enumerate(table.headers):
         if says := meaning(renamed(header, hints)):
             found[says.field].append(Column(index, printable(header), says))
     for column in found.pop("label", []):
         found["name" if "id" in found else "id"].append(column)
-    settle_positions(table, found)
+    if positions:
+        settle_positions(table, found)
     present = {compact(header[:200]) for header in table.headers}
     if absent := [old for old in hints if compact(old) not in present]:
         table.notes.append(say("renamed_columns_absent", file=table.name, headers=first_few(absent)))
@@ -169,7 +172,7 @@ def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]
 
 
 def _combined(field: str, values: list[tuple[Column, Any]], row: list[str], where: str) -> Any:
-    """One value from a field's columns: parts of an angle, or repeats that must agree. Components are apart."""
+    """One value from a field's columns: parts of an angle, or repeats that must agree."""
     whole = [
         (column, value)
         for column, value in values

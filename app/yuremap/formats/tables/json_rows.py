@@ -38,7 +38,9 @@ def table_of_points(value: Any, name: str) -> Table | None:
         record = dict(fields) if isinstance(fields, dict) else {}
         if point := _point(feature):
             record = {
-                key: item for key, item in record.items() if _field(key) not in ("lat", "lon", "x", "y")
+                key: item
+                for key, item in record.items()
+                if _field(key) not in ("lat", "lon", "x", "y", "datum")
             }
             x, y = map(as_number, point)
             record["lon"], record["lat"] = point if x is None or y is None else transform(x, y)

@@ -25,6 +25,7 @@ SIDES = {"lat": {"n": 1.0, "s": -1.0}, "lon": {"e": 1.0, "w": -1.0}}
 _PART_HEADERS = {"minutes": "m|min|minutes?|分|'|′", "seconds": 's|sec|seconds?|秒|"|′′'}
 # Datum is German for a date, and heights have datums too.
 _OTHER_DATUM = re.compile(r"\d+[-./]\d+[-./]\d+.*|(?:navd|ngvd|a?msl|t\.?p\.?|egm)[ \d]*")
+_BEYOND_DEGREES = re.compile(r"[-+]?(?:(?:[1-9]\d{3,}|[4-9]\d\d)(?:[.,]\d*)?|\d{1,3}(?:,\d{3})+\.\d+)")
 _SAMPLE = 200
 
 
@@ -77,11 +78,7 @@ def _from_x_and_y(table: Table, found: Columns) -> None:
     if east not in found or north not in found:
         return
     cells = [cell for field in (east, north) for cell in _sample(table, found[field][0].index)]
-    sizes = [
-        abs(as_number(re.sub(r",(?=\d{3}(?:\.|,|$))", "", c) if "." in c else c.partition(",")[0]) or 0)
-        for c in cells
-    ]
-    in_metres = sum(size > 360 for size in sizes) > len(sizes) / 3
+    in_metres = sum(_BEYOND_DEGREES.fullmatch(cell) is not None for cell in cells) > len(cells) / 3
     if system and system.is_projected and (in_metres or east == "easting"):
         if east == "x" and system.x_is_north:
             east, north = north, east
@@ -100,8 +97,8 @@ def _from_x_and_y(table: Table, found: Columns) -> None:
         )
     elif east != "lon" and in_metres:
         message = (
-            "has X and Y in metres, not degrees; name their system in the option input_crs (--input-crs), such as "
-            "EPSG:6677 for Japan's plane rectangular zone IX, or convert them to lat and lon"
+            "has X and Y in metres, not degrees; name their system in the option input_crs (--input-crs), "
+            "such as EPSG:6677 for Japan's plane rectangular zone IX, or convert them to lat and lon"
         )
         raise InputError(Problem(table.name, message))
     elif east == "x":

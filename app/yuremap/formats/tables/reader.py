@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from yuremap.formats.agencies.shakemap_workbook import amplitudes_of
 from yuremap.formats.files.document import Content, Parts, UnknownFormError
+from yuremap.formats.request.typed_event import event_of_table
 from yuremap.formats.stations.from_table import stations_of
 from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_columns, read_rows
 from yuremap.formats.tables.delimited import read_delimited
@@ -55,7 +57,13 @@ def read_station_table(content: Content) -> Parts | None:
     if (table := read_table(content, VALUE_FIELDS)) is None:
         return None
     content.check_stations(len(table.rows))
-    return measured_of(table, content.reading.columns) or stations_of(table, content.reading.columns)
+    hints = content.reading.columns
+    # An event's row may give the greatest intensity, but no other measure.
+    values = VALUE_FIELDS & TableKind(hints=hints).fields_in(
+        [h for h in table.headers if "最大震度" not in h]
+    )
+    event = None if values else event_of_table(table, content.reading)
+    return event or amplitudes_of(table) or measured_of(table, hints) or stations_of(table, hints)
 
 
 def read_places(content: Content) -> tuple[Table, list[dict[str, Any]]]:

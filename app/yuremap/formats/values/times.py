@@ -11,7 +11,7 @@ from yuremap.model.text import quoted
 
 JST = timezone(timedelta(hours=9))
 _ZONES = {"z": UTC, "utc": UTC, "ut": UTC, "gmt": UTC, "jst": JST, "日本時間": JST, "日本標準時": JST}
-_ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925}
+_ERAS = {"令和|r": 2018, "平成|h": 1988, "昭和|s": 1925}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<m>{'|'.join(_MONTHS)})[a-z]*\.?"
 _DATES = (
@@ -57,12 +57,17 @@ def parse_time(value: object) -> datetime:
     text = re.sub(r"\s+", " ", re.sub(_WEEKDAY, "", plain(str(value)[:100]).lower()))
     text = re.sub(r"\.0$", "", text)
     for era, start in _ERAS.items():
-        if year := re.match(rf"{era} ?(\d\d?|元)", text):
+        if year := re.match(rf"(?:{era})\.? ?(\d\d?|元)(?= ?[-/.年])", text):
             text = f"{start + int(year[1].replace('元', '1'))}{text[year.end() :]}"
+    # A date and its hour would pass for seconds since 1970, in the 2030s.
+    if re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-3])", text):
+        text += "00"
+    text = re.sub(r"(?<=\d時)(?! ?\d)", "00分", text)
     count = as_number(text)
     # Digits alone are a date and a clock run together, or seconds or milliseconds since 1970.
     if count is not None and not re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6}(\.\d+)?)?", text):
-        if not 1e8 <= abs(count) < 1e13:
+        # Seconds after 2036 are a date with a year of two digits.
+        if not 1e8 <= abs(count) < 1e13 or 2.1e9 <= count <= 1e10:
             raise _unreadable(say("not_an_epoch_time"))
         return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=count / (1e3 if abs(count) > 1e10 else 1))
     for date in _DATES:
