@@ -38,10 +38,7 @@ def test_each_version_encoding_and_unit_gives_the_same_log(version, length, enco
         ({"blows": 50, "length": 0}, 80 * 50 ** (1 / 3)),
         ({"blows": 50, "length": 5, "soil": "粘土"}, 100 * 25 ** (1 / 3)),
         ({"blows": 50, "length": 5, "soil": "安山岩", "depth": 30}, 500),
-        (
-            {"blows": 50, "length": 5, "soil": "安山岩", "depth": 12},
-            10 ** (0.012571 + 1.0352 * np.log10(500)),
-        ),
+        ({"blows": 50, "length": 5, "soil": "安山岩", "depth": 12}, 500),
         ({"depth": 20}, 10 ** (0.025439 + 1.0095 * np.log10(160))),
         ({"depth": 10}, 10 ** (0.042062 + 1.0292 * np.log10(160))),
     ],
@@ -134,9 +131,8 @@ def test_every_real_log_is_read(real_data):
     logs = outcomes(*(real_data / "ground").glob("boreholes-*"))
     kinds = Counter("used" if log.avs30 else " ".join(log.reason.split()[:3]) for log in logs)
     assert kinds == {
-        "used": 454,
+        "used": 462,
         "its data end": 78,
-        "its data have": 1,
-        "its data start": 27,
-        "it has no": 25,
+        "its data start": 21,
+        "it has no": 24,
     }

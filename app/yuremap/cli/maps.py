@@ -34,6 +34,7 @@ def map_command(
     timezone: flags.Timezone = None,
     encoding: flags.Encoding = None,
     sheet: flags.Sheet = None,
+    input_crs: Annotated[str | None, typer.Option(help="Of a table's X and Y, such as EPSG:6677.")] = None,
     more: flags.MoreOptions = None,
     grids_dir: flags.GridsDir = None,
 ) -> None:
@@ -57,6 +58,7 @@ def map_command(
         timezone=timezone,
         encoding=encoding,
         sheet=sheet,
+        input_crs=input_crs,
     )
     settings = load_settings(grids_dir)
     request = read_request(inputs, options, settings)

@@ -56,6 +56,10 @@ class Channel:
     code: str | None = None
     stated_count: int | None = None
     stated_peak: float | None = None
+    # None unless a dip is stated.
+    vertical: bool | None = None
+    # It is said to be on a structure, or a little below the ground.
+    off_ground: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,10 @@ class Record:
     problem: Message | None = None
     # Of the first sample, in seconds since 1970.
     start: float | None = None
+    # The network's name for the sensor, where a station can have several.
+    label: str = ""
+    off_ground: bool = False
+    notes: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)

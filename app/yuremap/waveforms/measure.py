@@ -1,18 +1,19 @@
 """From a record to its station's values."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
+from yuremap.model.components import peak
 from yuremap.model.measures import MEASURES
 from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.record import DIRECTIONS, HORIZONTALS, HeaderEvent, Measured, Record
+from yuremap.waveforms.choice import one_of
 from yuremap.waveforms.motion import jma_intensity, peak_velocity, power_and_duration
-from yuremap.waveforms.quality import inspect
+from yuremap.waveforms.quality import bursts, inspect
 from yuremap.waveforms.response import fatigue_index, spectral_acceleration, spectrum_intensity
 from yuremap.waveforms.rock import rock_factor
 
@@ -22,27 +23,18 @@ def measure_records(
     progress: Callable[[int, int], None] | None = None,
     rock: tuple[float, float] | None = None,
 ) -> list[Measured]:
-    """A row for each station and earthquake. Of several records, the strongest usable one stands."""
-    rows: dict[tuple[str, HeaderEvent | None], list[Measured]] = {}
+    """A row for each station and earthquake."""
+    rows: dict[tuple[str, HeaderEvent | None], list[tuple[Record, Measured]]] = {}
     for done, record in enumerate(records, 1):
-        rows.setdefault((record.sensor.id, record.sensor.event), []).append(measure(record, rock))
+        rows.setdefault((record.sensor.id, record.sensor.event), []).append((record, measure(record, rock)))
         if progress is not None:
             progress(done, len(records))
-    return [_strongest(takes) for takes in rows.values()]
-
-
-def _strongest(takes: list[Measured]) -> Measured:
-    best = max(takes, key=lambda take: take.station.get("pgv", 0))
-    if len(takes) == 1:
-        return best
-    lost = [why for take in takes if take is not best for why in take.station["problems"].values()]
-    note = say("strongest_record_taken", count=len(takes))
-    return replace(best, notes=(*best.notes, note, *(say("in_another_record", why=why) for why in lost)))
+    return [one_of(takes) for takes in rows.values()]
 
 
 def measure(record: Record, rock: tuple[float, float] | None = None) -> Measured:
     """The record's row. `rock` is the S-wave velocity under it, and the one to correct it to."""
-    sensor, notes = record.sensor, list[Message]()
+    sensor, notes = record.sensor, list(record.notes)
     problems = screen_record(record, notes)
     given = {"id": sensor.id, "name": sensor.name, "lat": sensor.lat, "lon": sensor.lon, "problems": problems}
     station: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
@@ -54,6 +46,10 @@ def measure(record: Record, rock: tuple[float, float] | None = None) -> Measured
     if rock is not None:
         gal, station["avs30"] = gal * rock_factor(*rock), rock[1]
         notes.append(say("rock_corrected", from_vs=rock[0], to_vs=rock[1]))
+    if record.off_ground:
+        notes.append(say("sensor_off_ground"))
+    if len(times := bursts(gal[:2], record.rate)) > 1:
+        notes.append(say("record_holds_several_earthquakes", seconds=[round(time) for time in times[:9]]))
     values, indices = measure_motion(gal, record.rate)
     return Measured(station | values, sensor.event, indices, tuple(notes), sensor.synthetic)
 
@@ -90,7 +86,7 @@ def measure_motion(gal: Floats, rate: float) -> tuple[dict[str, float], dict[str
     """The mapped measures and the other indices, of two horizontal rows and perhaps a vertical."""
     horizontal = gal[:2]
     values = {
-        "pga": float(np.abs(horizontal).max()),
+        "pga": peak(np.abs(horizontal).max(axis=1).tolist())[0],
         "pgv": peak_velocity(horizontal, rate),
         "si": max(spectrum_intensity(row, rate) for row in horizontal),
     }

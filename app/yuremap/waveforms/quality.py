@@ -13,6 +13,9 @@ _EDGE_SECONDS = 2.0
 _STILL_STRONG = 0.5
 _DIED_DOWN = 0.25
 _PEAK_TOLERANCE = 0.05
+# A burst of its own reaches this share of the strongest shaking, and is this many times the lull beside it.
+_BURST_SHARE, _BURST_RISE = 0.15, 5.0
+_BURST_SECONDS, _BURSTS_APART_SECONDS = 5, 20
 
 
 def inspect(record: Record, direction: str, notes: list[Message]) -> Message | None:
@@ -50,6 +53,20 @@ def inspect(record: Record, direction: str, notes: list[Message]) -> Message | N
     elif last > _STILL_STRONG:
         return say("component_ends_in_shaking", direction=direction)
     return None if agrees else say("peak_unlike_header", direction=direction, peak=peak, stated=stated_peak)
+
+
+def bursts(gal: Floats, rate: float) -> list[float]:
+    """The second at which each separate spell of shaking is strongest."""
+    from scipy.signal import find_peaks
+
+    step, power = round(rate), np.sum(gal**2, axis=0)
+    by_second = power[: len(power) // step * step].reshape(-1, step).mean(axis=1)
+    running = np.convolve(by_second, np.ones(_BURST_SECONDS), "same")
+    level = np.log(np.pad(running / running.max(), 1) + 1e-12) / 2
+    found, _ = find_peaks(
+        level, height=np.log(_BURST_SHARE), prominence=np.log(_BURST_RISE), distance=_BURSTS_APART_SECONDS
+    )
+    return [float(at - 1) * step / rate for at in found]
 
 
 def _spike(gal: Floats, rate: float, direction: str) -> Message | None:

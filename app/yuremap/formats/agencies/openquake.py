@@ -75,7 +75,7 @@ def _line(element: Element, width: int, name: str) -> Floats:
     if len(words) > width * MAX_SEGMENTS:
         raise LimitError(Problem(where, f"has more vertices than the limit of {MAX_SEGMENTS:,}"))
     if len(words) % width == 0 and words:
-        points = np.reshape([_number(word, where) for word in words], (-1, width))
+        points: Floats = np.reshape([_number(word, where) for word in words], (-1, width))
         points = points[np.append(True, np.diff(points[:, :2], axis=0).any(axis=1))]
         if len(points) > 1 and (np.abs(points[:, :2]) <= (360, 90)).all():
             points[:, 0] = np.unwrap(points[:, 0], period=360)

@@ -18,7 +18,9 @@ _FORM_RANKS = {
     "event.xml": 1,
     "stationlist.xml": -1,
     "grid.xml": -1,
+    "packet": -1,
     "rupture.json": -2,
+    "rupture.xml": -3,
     SHAKEMAP_PRODUCT: -1,
 }
 

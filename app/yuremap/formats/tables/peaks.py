@@ -110,7 +110,7 @@ def _joined(channels: dict[str, _Record]) -> tuple[_Record, bool]:
         place = {field: first[field] for field in _IDENTITY if field in first}
         return place | {"problems": {"station": say("only_vertical")}}, False
     joined: _Record = {}
-    problems, disagrees = {}, False
+    problems, disagrees = dict[str, Any](), False
     for name in (*found.vertical, *reversed(horizontal), *totals):
         is_vertical = name in found.vertical
         joined |= {f: value for f, value in channels[name].items() if not (is_vertical and _is_peak(f))}

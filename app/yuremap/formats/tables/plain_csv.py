@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 
 from yuremap.formats.files.document import Content
 from yuremap.formats.tables.delimited import read_delimited
@@ -43,4 +44,4 @@ def read_plain_csv(content: Content) -> Table | None:
     ):
         return None
     numbered = list(enumerate(map(list, zip(*columns, strict=True)), start=2))
-    return Table(content.name, sample.headers, numbered, crs=content.reading.input_crs)
+    return replace(sample, rows=numbered, crs=content.reading.input_crs)

@@ -9,9 +9,11 @@ import numpy as np
 from yuremap.formats.files.document import Parts
 from yuremap.formats.files.reading import GAL_PER_UNIT, Reading
 from yuremap.formats.waveforms.seismic import calibrated
+from yuremap.formats.waveforms.sensors import across_locations, oriented
 from yuremap.messages import Message, UnusableError, first_few, reason_of, say
 from yuremap.model.arrays import Floats
 from yuremap.model.record import DIRECTIONS, MAX_SAMPLES, RATES_HZ, Channel, Record, Sensor
+from yuremap.model.text import printable
 
 # Gaps may make a component this many times longer than its samples.
 _MOST_STRETCH = 4
@@ -28,7 +30,7 @@ def join_records(
         for given in part.channels:
             channel = calibrated(given, inventories, scale)
             groups[channel.sensor].append(channel)
-    records = {sensor: _joined(sensor, channels) for sensor, channels in groups.items()}
+    records = {sensor: _record(sensor, channels) for sensor, channels in across_locations(groups).items()}
     for damaged in (record for part in parts for record in part.records):
         records[damaged.sensor] = damaged
     if boreholes and (wanted := [record for record in records.values() if record.sensor.borehole]):
@@ -55,6 +57,13 @@ def _accelerometers_first(records: list[Record], notes: list[Message]) -> list[R
     if taken := sorted(ids - covered):
         notes.append(say("velocity_channels_taken", stations=first_few(taken)))
     return [record for record in records if record.sensor not in velocity or record.sensor.id not in covered]
+
+
+def _record(sensor: Sensor, channels: list[Channel]) -> Record:
+    notes: list[Message] = []
+    record = _joined(sensor, oriented(channels, notes))
+    label = printable(sensor.take.lstrip(".")) if channels[0].code else ""
+    return replace(record, label=label, off_ground=any(c.off_ground for c in channels), notes=tuple(notes))
 
 
 def _joined(sensor: Sensor, channels: list[Channel]) -> Record:

@@ -14,6 +14,7 @@ import numpy as np
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.waveforms.header import position, unreadable
 from yuremap.messages import Message, say
+from yuremap.model.components import SURFACE_M, dips_vertically
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.record import DIRECTIONS, Channel, Sensor
 from yuremap.model.synthetic_record import NETWORK
@@ -22,9 +23,13 @@ from yuremap.model.text import printable
 # A sequence number, a quality code, the channel's names and a year in either byte order.
 _MINISEED = re.compile(rb"[\d \x00]{6}[DRQM][ \x00][ -~\x00]{12}([\x07\x08].|.[\x07\x08])", re.S)
 _SAC_VERSIONS = {number.to_bytes(4, order) for number in (6, 7) for order in ("little", "big")}
-_AXES = {"N": "NS", "1": "NS", "E": "EW", "2": "EW", "Z": "UD", "3": "UD"}
+_AXES = {"N": "NS", "1": "NS", "E": "EW", "2": "EW", "Z": "UD", "3": "UD", "Y": "NS", "X": "EW"}
 _GAL_PER_UNIT = {"M/S**2": 100.0, "M/S/S": 100.0, "CM/S**2": 1.0, "MM/S**2": 0.1, "NM/S**2": 1e-7}
-_SURFACE_M = 10.0
+# A vault is this deep at most, and a pier this high.
+_ON_GROUND_M = 3.0
+_STRUCTURE = re.compile(
+    r"\b(roof|\w+ floor|floor \d+|basement|deck|crest|tower|pier|abutment)\b|屋上|\d階", re.I
+)
 # libmseed's logging is global, and crashes under two threads.
 _ONE_AT_A_TIME = Lock()
 
@@ -98,13 +103,14 @@ def _channel(trace: Any) -> Channel | None:
         f"{stats.location}.{stats.channel[2:] if is_nied else stats.channel[:-1]}",
         None,
         *position(*(round(float(sac.get(key, 0)), 5) for key in ("stla", "stlo"))),
-        borehole=(is_nied and stats.channel[2:] == "1") or bool(sac.get("stdp", 0) > _SURFACE_M),
+        borehole=(is_nied and stats.channel[2:] == "1") or bool(sac.get("stdp", 0) > SURFACE_M),
         synthetic=stats.network.upper() == NETWORK,
     )
     rate, start = round(float(stats.sampling_rate), 4), float(stats.starttime.timestamp)
-    return Channel(
-        sensor, direction, rate, start, trace.data.astype(np.float32), say("record_unit_unknown"), trace.id
-    )
+    # SAC measures the angle from straight up.
+    vertical = dips_vertically(float(sac["cmpinc"]) - 90 if "cmpinc" in sac else None)
+    samples, unit = trace.data.astype(np.float32), say("record_unit_unknown")
+    return Channel(sensor, direction, rate, start, samples, unit, trace.id, vertical=vertical)
 
 
 def calibrated(channel: Channel, inventories: Sequence[Any], gal_per_unit: float | None) -> Channel:
@@ -117,16 +123,18 @@ def calibrated(channel: Channel, inventories: Sequence[Any], gal_per_unit: float
     parts = dict(zip(("network", "station", "location", "channel"), channel.code.split("."), strict=False))
     time = obspy.UTCDateTime(channel.start)
     selected = (inventory.select(**parts, time=time) for inventory in inventories)
-    entry = next((c for each in selected for network in each for station in network for c in station), None)
+    found = ((site, c) for each in selected for network in each for site in network for c in site)
+    site, entry = next(found, (None, None))
     if entry is not None:
-        borehole = channel.sensor.borehole or float(entry.depth or 0) > _SURFACE_M
+        borehole = channel.sensor.borehole or float(entry.depth or 0) > SURFACE_M
         place = replace(
             channel.sensor, lat=float(entry.latitude), lon=float(entry.longitude), borehole=borehole
         )
         if place.synthetic and entry.description:
             # SEED's five letters cannot hold a site's id.
             place = replace(place, id=printable(entry.description)[:200])
-        channel = replace(channel, sensor=place)
+        vertical = channel.vertical if entry.dip is None else dips_vertically(float(entry.dip))
+        channel = replace(channel, sensor=place, vertical=vertical, off_ground=_is_off_ground(site, entry))
     sensitivity = entry and entry.response and entry.response.instrument_sensitivity
     if gal_per_unit is not None:
         return replace(channel, samples=channel.samples * gal_per_unit, uncalibrated=None)
@@ -136,3 +144,9 @@ def calibrated(channel: Channel, inventories: Sequence[Any], gal_per_unit: float
     samples = channel.samples * (_GAL_PER_UNIT.get(unit, 1.0) / sensitivity.value)
     reason = None if unit in _GAL_PER_UNIT else say("sensor_not_accelerometer", unit=unit)
     return replace(channel, samples=samples, uncalibrated=reason)
+
+
+def _is_off_ground(site: Any, entry: Any) -> bool:
+    height = max(abs(float(entry.depth or 0)), float(entry.elevation) - float(site.elevation))
+    words = [entry.description, entry.sensor and entry.sensor.description, *(c.value for c in entry.comments)]
+    return height > _ON_GROUND_M or any(_STRUCTURE.search(text[:500]) for text in words if text)
