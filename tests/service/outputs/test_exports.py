@@ -193,7 +193,29 @@ def test_grid_xml_has_the_structure_of_a_real_one(served, version, real_data):
         return [(e.tag, e.attrib if e.tag.endswith("field") else sorted(e.attrib)) for e in root.iter()]
 
     real = ElementTree.parse(real_data / "formats" / "shakemap-grid.xml").getroot()
-    assert outline(ElementTree.fromstring(served.get(f"{version}/grid.xml").content)) == outline(real)
+    ours = outline(ElementTree.fromstring(served.get(f"{version}/grid.xml").content))
+    # This one is of a ShakeMap that left its ground out.
+    assert ours.pop(-2)[1] == {"index": "9", "name": "SVEL", "units": "m/s"}
+    assert ours == outline(real)
+
+
+def test_uncertainty_xml_has_natural_sigmas_on_the_same_nodes_and_svel_is_the_ground(served, version):
+    def table(name):
+        root = ElementTree.fromstring(served.get(f"{version}/{name}").content)
+        names = [field.get("name") for field in root.iter(f"{NAMESPACE}grid_field")]
+        return pd.read_csv(io.StringIO(root[-1].text), sep=" ", names=names)
+
+    grid, sigmas = table("grid.xml"), table("uncertainty.xml")
+    assert " ".join(sigmas) == "LON LAT STDMMI STDPGA STDPGV STDPSA03 STDPSA10 STDPSA30"
+    assert grid[["LON", "LAT"]].equals(sigmas[["LON", "LAT"]])
+    assert (sigmas.iloc[:, 2:] > 0).all(axis=None)
+    assert (sigmas.STDMMI >= 0.63).all()
+    assert (grid.SVEL > 0).all()
+    for column, layer, scale in ((sigmas.STDPGV, "pgv_sigma", np.log(10)), (grid.SVEL, "avs30", 1)):
+        with opened(served, f"{version}/{layer}.tif") as raster:
+            values = raster.read(1).ravel()
+        land = np.isfinite(values)
+        np.testing.assert_allclose(column[land], scale * values[land], rtol=5e-3)
 
 
 def test_a_reprojected_drill_across_the_date_line_has_every_product_and_is_marked(served, download):

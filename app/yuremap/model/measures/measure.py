@@ -47,6 +47,21 @@ class Measure:
     pgv_relation: PgvRelation | None = None
     # The sigma in log10 PGV of a conversion, by the other measure. Either of a pair may state it.
     conversion_errors: Mapping[str, float] = field(default_factory=dict)
+    # For one that no instrument records, and is only read off the map of PGV: its sigma, from PGV's
+    # level and sigma.
+    sigma_from_pgv: Callable[[Floats, Floats], Floats] | None = None
+
+    @property
+    def is_derived(self) -> bool:
+        return self.sigma_from_pgv is not None
+
+    def derived_level(self, log_pgv: Floats) -> Floats:
+        assert self.pgv_relation is not None
+        return self.pgv_relation.from_log_pgv(log_pgv)
+
+    def derived_sigma(self, log_pgv: Floats, pgv_sigma: Floats) -> Floats:
+        assert self.sigma_from_pgv is not None
+        return self.sigma_from_pgv(log_pgv, pgv_sigma)
 
     @property
     def classes(self) -> Classes | None:

@@ -14,7 +14,7 @@ from yuremap.products.colours import AVS30, classed_first
 from yuremap.products.mesh_csv import write_mesh_csv
 from yuremap.products.qgis_style import write_style
 from yuremap.products.reprojection import reproject
-from yuremap.products.shakemap_grid import Issue, grid_measures, write_grid_xml
+from yuremap.products.shakemap_grid import Issue, grid_measures, write_grid_xml, write_uncertainty_xml
 from yuremap.products.stored_map import notices, open_stored
 from yuremap.service.http.downloads import GEOTIFF
 from yuremap.service.outputs.rasters import DEGREES, in_degrees, write_layer
@@ -94,7 +94,7 @@ def _write_picture(version: Version, path: Path) -> None:
     write_preview(version.map_path, path, version.request.stations, edition, bool(version.event.cancelled_by))
 
 
-def _write_grid(version: Version, path: Path) -> None:
+def _write_grid(version: Version, path: Path, write: Callable[..., None] = write_grid_xml) -> None:
     measures = with_measures(version, *grid_measures(version.request.options.method))
     with open_stored(version.map_path) as stored, refit(version, measures=measures) as shaking:
         warnings = [
@@ -104,7 +104,7 @@ def _write_grid(version: Version, path: Path) -> None:
         ]
         made = datetime.fromtimestamp(version.row.finished_at, UTC)
         issue = Issue(version.row.number, made, notices(stored.tags), warning_fields(warnings)["warnings"])
-        write_grid_xml(shaking, stored.lattice, issue, path)
+        write(shaking, stored.lattice, issue, path)
 
 
 def _write_trend(version: Version, path: Path) -> None:
@@ -126,6 +126,12 @@ _FIXED = {
     "map.nc": Export("Every band as CF NetCDF", "application/netcdf", _write_netcdf),
     "mesh.csv": Export("Every cell by mesh code", "text/csv; charset=utf-8", _write_mesh),
     "grid.xml": Export("ShakeMap's grid", "application/xml", _write_grid, reads_cells=False),
+    "uncertainty.xml": Export(
+        "The sigmas of ShakeMap's grid",
+        "application/xml",
+        partial(_write_grid, write=write_uncertainty_xml),
+        reads_cells=False,
+    ),
     "trend.json": Export("The trend by distance", "application/json", _write_trend, (), False, "metadata"),
 }
 
