@@ -37,13 +37,11 @@ def recovery(label, ruptures):
 def main(data):
     start = time.perf_counter()
     found = ridgecrest(data)
-    print(
-        f"Ridgecrest: {found.fitted.rupture_velocity} km/s, to {found.end_s} s, in {time.perf_counter() - start:.0f} s"
-    )
+    seconds = time.perf_counter() - start
+    print(f"Ridgecrest: {found.fitted.rupture_velocity} km/s, to {found.end_s} s, in {seconds:.0f} s")
     fitted, uniform = left_out_misfits(found).T
-    print(
-        f"Left out: {fitted.mean():.2f}, uniform {uniform.mean():.2f}, better at {sum(fitted < uniform)} of {len(fitted)}"
-    )
+    better = f"better at {sum(fitted < uniform)} of {len(fitted)}"
+    print(f"Left out: {fitted.mean():.2f}, uniform {uniform.mean():.2f}, {better}")
     recovery("One asperity", ONE)
     recovery("Two asperities", TWO)
     errors = np.array([pgv_errors(mw, km, 6).ravel() for mw in (6, 6.5, 7) for km in (10, 20, 40, 70, 100)])

@@ -28,10 +28,11 @@ def carry(gal, start, end, profile=LAYERS, **more):
 
 
 def gain(given, result):
-    return np.fft.rfft(result["acceleration"]) / np.fft.rfft(given)
+    return np.fft.rfft(result["acceleration"]) / (np.fft.rfft(given) + 1e-300)
 
 
 def test_one_layer_on_a_half_space_matches_the_closed_form():
+    pulse = (TIMES - 15) * np.exp(-(((TIMES - 15) / 0.025) ** 2))
     soft, hard = 200 * np.sqrt(1 + 0.1j), 800 * np.sqrt(1 + 0.05j)
     phase, contrast = 2 * np.pi * np.fft.rfftfreq(4000, 0.01) * 20 / soft, 1.7 * soft / (2.1 * hard)
     outcrop = 1 / (np.cos(phase) + 1j * contrast * np.sin(phase))
@@ -40,8 +41,8 @@ def test_one_layer_on_a_half_space_matches_the_closed_form():
         ("borehole", None, 1 / np.cos(phase)),
         ("borehole", 15, 1 / np.cos(0.75 * phase)),
     ):
-        found = gain(BURST, carry(BURST, start, "surface", depth_m=depth))
-        assert found[10:1600] == pytest.approx(expected[10:1600], rel=0.005)
+        found = gain(pulse, carry(pulse, start, "surface", depth_m=depth))
+        assert found[10:1200] == pytest.approx(expected[10:1200], rel=1e-4)
 
 
 @pytest.mark.parametrize("curves", [None, CURVES])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from yuremap.model.arrays import Floats
 
 Complexes = NDArray[np.complex128]
+LARGEST_EXPONENT = 200
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,9 @@ class Amplitude:
     def over(self, other: "Amplitude") -> Complexes:
         exponent = self.exponent - other.exponent
         return np.asarray(
-            self.factor / other.factor * np.exp(np.minimum(exponent.real, 200) + 1j * exponent.imag)
+            self.factor
+            / other.factor
+            * np.exp(np.minimum(exponent.real, LARGEST_EXPONENT) + 1j * exponent.imag)
         )
 
 

@@ -206,7 +206,7 @@ class Simulator:
         self, base: Floats, column: SoilColumn, target: float | None, name: str, warnings: list[Message]
     ) -> tuple[float | None, Response]:
         """Soil that softens does not scale with its input, so the base motion's scale is sought in steps."""
-        scale, response = 1.0, respond(base, RATE_HZ, column, Passage(), self.curves)
+        scale, response = 1.0, respond(base, RATE_HZ, column, Passage(), self.curves, name)
         if target is None:
             return None, response
         for step in range(_MOST_SCALINGS + 1):
@@ -217,7 +217,7 @@ class Simulator:
                 warnings.append(say("scale_not_reached", site=name, share=1 / short))
                 break
             scale *= short
-            response = respond(base * scale, RATE_HZ, column, Passage(), self.curves)
+            response = respond(base * scale, RATE_HZ, column, Passage(), self.curves, name)
         return scale, response
 
     def _record(self, name: str, site: Site, gal: Floats) -> Record:

@@ -20,7 +20,7 @@ from yuremap.model.arrays import Floats
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.soil_column import MAX_DEPTH_M, MAX_LAYERS, SoilColumn, SoilCurve, SoilLayer
 from yuremap.model.text import quoted
-from yuremap.source.sh_waves import Amplitude, Complexes, Waves
+from yuremap.source.sh_waves import LARGEST_EXPONENT, Amplitude, Complexes, Waves
 
 # `rock` is an outcrop of the half-space. A borehole's sensor also feels the wave that the surface sends back.
 Level = Literal["surface", "rock", "borehole"]
@@ -94,22 +94,24 @@ class _Ground:
         return Waves.of(hertz, self.thickness, self.density, vs, damping)
 
     def gain(self, waves: Waves) -> tuple[Complexes, Floats]:
-        """From the passage's start to its end, and the factor that keeps a downward gain within bounds."""
-        passage = self.passage
-        gain = self.at(waves, passage.end).over(self.at(waves, passage.start))
-        if passage.end == "surface" or passage.start == "rock":
-            return gain, np.ones(len(gain))
-        # A borehole record's troughs are narrower in the model than in the ground, so this holds for it too.
-        return gain, _MOST_DOWNWARD_GAIN / np.maximum(np.abs(gain), _MOST_DOWNWARD_GAIN)
+        """From the passage's start to its end, and the factor that bounds the damping that is undone."""
+        start, end = self.at(waves, self.passage.start), self.at(waves, self.passage.end)
+        undone = np.minimum((end.exponent - start.exponent).real, LARGEST_EXPONENT)
+        return end.over(start), np.exp(np.minimum(math.log(_MOST_DOWNWARD_GAIN) - undone, 0))
 
     def at(self, waves: Waves, level: Level) -> Amplitude:
         return waves.outcrop() if level == "rock" else waves.motion(0 if level == "surface" else self.depth_m)
 
 
 def respond(
-    gal: Floats, rate: float, column: SoilColumn, passage: Passage, curves: Sequence[SoilCurve] = ()
+    gal: Floats,
+    rate: float,
+    column: SoilColumn,
+    passage: Passage,
+    curves: Sequence[SoilCurve] = (),
+    site: str = "",
 ) -> Response:
-    """Each row of `gal` at the passage's end, on the same time axis."""
+    """Each row of `gal` at the passage's end, on the same time axis. `site` names it in warnings."""
     ground, count, name = _Ground(column, curves, passage), gal.shape[1], column.id or column.source
     if len(ground.thickness) * count > MAX_WORK:
         message = (
@@ -133,9 +135,9 @@ def respond(
     if capped_hz < 2 * _RESOLVED_HZ:
         warnings.append(say("downward_gain_capped", profile=name, gain=_MOST_DOWNWARD_GAIN, hertz=capped_hz))
     if not (converged := change <= _TOLERANCE):
-        warnings.append(say("soil_not_converged", profile=name, iterations=iterations, change=change))
+        warnings.append(say("soil_not_converged", profile=site or name, iterations=iterations, change=change))
     if peak > _LARGEST_TRUSTED_STRAIN:
-        warnings.append(say("soil_strain_too_large", profile=name, strain=peak))
+        warnings.append(say("soil_strain_too_large", profile=site or name, strain=peak))
     return Response(np.array(rows), iterations, converged, peak if ground.curves else None, tuple(warnings))
 
 
