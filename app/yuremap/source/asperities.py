@@ -124,9 +124,9 @@ def _envelopes(
     origin: float,
     rejected: _Rejected,
 ) -> list[Envelope]:
-    """Those of the nearest stations. Of a station's records, the strongest in the window stands."""
+    """Those of the nearest stations. Of a station's records, the strongest on open ground stands."""
     known = {station.id: station for station in stations}
-    found: dict[str, Envelope] = {}
+    found: dict[str, list[tuple[bool, Envelope]]] = {}
     reasons: dict[str, Message] = {}
     for record in records:
         name = record.sensor.id
@@ -135,8 +135,9 @@ def _envelopes(
         except UnusableError as error:
             reasons.setdefault(name, error.message)
         else:
-            found[name] = max(found.get(name, envelope), envelope, key=lambda each: each.power.sum())
-    ordered = sorted(found.values(), key=lambda each: each.paths.distance.min())
+            found.setdefault(name, []).append((not record.off_ground, envelope))
+    best = (max(takes, key=lambda take: (take[0], take[1].power.sum()))[1] for takes in found.values())
+    ordered = sorted(best, key=lambda each: each.paths.distance.min())
     rejected += [(name, why) for name, why in reasons.items() if name not in found]
     rejected += [(each.id, say("not_among_nearest", count=MOST_STATIONS)) for each in ordered[MOST_STATIONS:]]
     return ordered[:MOST_STATIONS]

@@ -36,7 +36,8 @@ def take_columns(table: Table, headers: Iterable[str]) -> dict[int, dict[str, st
 
 
 def measured_of(table: Table, hints: Mapping[str, str]) -> Parts | None:
-    if PROBLEMS not in table.headers and SYNTHETIC not in table.headers:
+    marks = table.column(table.headers.index(SYNTHETIC)) if SYNTHETIC in table.headers else []
+    if PROBLEMS not in table.headers and not any(map(_is_marked, marks)):
         return None
     extras = take_columns(table, (PROBLEMS, NOTES, SYNTHETIC, *EVENT_HEADERS, *INDEX_HEADERS.values()))
     parts, measured = stations_of(table, hints), []
@@ -51,9 +52,13 @@ def measured_of(table: Table, hints: Mapping[str, str]) -> Parts | None:
             station.pop(key, None)
         event = _event(own, f"{table.name}, row {number}")
         notes = tuple(map(as_message, _entries(own.get(NOTES, ""))))
-        synthetic = extras[number].get(SYNTHETIC, "").lower() not in ("", "false", "no", "0")
+        synthetic = _is_marked(extras[number].get(SYNTHETIC, ""))
         measured.append(Measured(station, event, notes=notes, synthetic=synthetic))
     return Parts(measured=measured, notes=parts.notes)
+
+
+def _is_marked(cell: str) -> bool:
+    return cell.lower() not in ("", "false", "no", "0")
 
 
 def _entries(cell: str) -> list[str]:
