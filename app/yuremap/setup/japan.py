@@ -25,6 +25,7 @@ Statistics Bureau of Japan. Their terms are on www.jma.go.jp and www.e-stat.go.j
   - Credit the source, and say that you have processed the data."""
 # After this many failures in a row, the server is taken to be out.
 _FAILURES_IN_A_ROW = 3
+_SLOW_BYTES = 20 * 2**20
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,8 @@ def _fetch_source(
                     raise
                 absent.append(wanted.key)
                 continue
+            if path.stat().st_size > _SLOW_BYTES:
+                tell(f"Installing {wanted.name}, which may take a few minutes")
             _install_download(path, source, wanted, downloader, settings, outcome.notes)
         in_a_row = in_a_row + 1 if len(outcome.failures) > before else 0
         if in_a_row == _FAILURES_IN_A_ROW and number < total:
