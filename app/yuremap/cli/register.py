@@ -22,7 +22,7 @@ def import_command(
     ],
     replace: Annotated[bool, typer.Option("--replace", help="Drop the stations that it holds now.")] = False,
     more: Annotated[
-        str | None, typer.Option("--options", help="encoding, sheet or columns, as JSON.")
+        str | None, typer.Option("--options", help="encoding, sheet, input_crs or columns, as JSON.")
     ] = None,
 ) -> None:
     """Add stations to the register in YUREMAP_DATA_DIR, or update them."""
@@ -34,7 +34,7 @@ def import_command(
 
     reading, unknown = split_options(flags.request_options(more))
     if unknown:
-        raise InputError(Problem("--options", "takes only encoding, sheet and columns here", more))
+        raise InputError(Problem("--options", "takes only the options for reading here", more))
     settings, notes = load_settings(), list[Message]()
     count, total = import_lists(files, reading, settings, notes, replace=replace)
     name_municipalities(settings)

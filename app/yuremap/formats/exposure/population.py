@@ -16,11 +16,13 @@ from rasterio.io import MemoryFile
 from rasterio.windows import Window
 
 from yuremap.formats.files.archives import Allowance, is_archive, unpack
-from yuremap.formats.files.decoding import decode
-from yuremap.formats.files.document import Document
+from yuremap.formats.files.document import OLE_START, Content, Document
+from yuremap.formats.files.reading import Reading
 from yuremap.formats.ground.mesh_csv import MESH_CODE
 from yuremap.formats.tables.kinds import TableKind
+from yuremap.formats.tables.layout import SUMMARY
 from yuremap.formats.tables.streamed import read_chunks, read_head, read_numbers, refuse
+from yuremap.formats.values.untyped import plain
 from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
 from yuremap.model.assets import People
@@ -67,7 +69,7 @@ def _may_hold_people(member: Document) -> bool:
 def _of_file(document: Document, notes: list[Message]) -> Iterator[People]:
     if document.content.startswith(_TIFF_STARTS):
         return _of_raster(document)
-    if document.content.startswith(b"PK\x03\x04"):
+    if document.content.startswith((b"PK\x03\x04", OLE_START)):
         raise InputError(Problem(document.name, "is a workbook; save it as CSV"))
     return _of_mesh_table(document, notes)
 
@@ -115,7 +117,9 @@ def _raster_strips(raster: Any, name: str) -> Iterator[People]:
 
 
 def _of_mesh_table(document: Document, notes: list[Message]) -> Iterator[People]:
-    name, text = document.name, decode(document.content, document.name, notes=notes)
+    content = Content(document, Reading())
+    name, text = document.name, content.text
+    notes += content.notes
     opener = partial(io.BytesIO, text.encode())
     head = read_head(opener, name, _PEOPLE)
     if head is None or len(columns := _PEOPLE.columns(head.headers)) < 2:
@@ -126,15 +130,21 @@ def _of_mesh_table(document: Document, notes: list[Message]) -> Iterator[People]
         chunks = list(read_chunks(opener, head, columns, as_text=True))
     except pd.errors.ParserError as error:
         raise InputError(Problem(name, f"cannot be read: {error}")) from None
-    if not chunks:
+    table = pd.concat(chunks) if chunks else pd.DataFrame(columns=[*columns], dtype=str)
+    # A spreadsheet may have made the codes numbers.
+    codes = table["code"].fillna("").map(plain).str.removesuffix(".0")
+    is_total = codes.str.fullmatch(SUMMARY.pattern, case=False)
+    notes += [say("summary_row_left_out", row=row, file=name) for row in table.index[is_total][:10]]
+    table, codes = table[~is_total], codes[~is_total]
+    if table.empty:
         raise InputError(Problem(name, "has no rows under its header"))
-    table = pd.concat(chunks)
-    codes = table["code"].fillna("").str.strip()
     digits = min(max(len(codes.iloc[0]), 8), 11)
     not_a_code = f"is not a mesh code of {digits} digits; all must have one length, from 8 to 11"
     refuse(~codes.str.fullmatch(f"[0-9]{{{digits}}}").to_numpy(bool), codes, name, not_a_code)
     north, east, valid = mesh_cells(codes.to_numpy().astype(np.int64), digits)
     refuse(~valid, codes, name, not_a_code)
+    if head.separator != ",":
+        _refuse_thousands_points(table["count"], name)
     # People are whole, so a comma marks thousands.
     people = read_numbers(table["count"], name, "a count of people", marks={"."})
     refuse((people < 0) | (people > _MOST_IN_A_CELL), table["count"], name, "is not a count of people")
@@ -147,3 +157,11 @@ def _of_mesh_table(document: Document, notes: list[Message]) -> Iterator[People]
         np.full(len(people), 1 / (cells_a_degree * 2 ** (digits - 8))) for cells_a_degree in (80, 120)
     )
     yield People((east + 0.5) * width, (north + 0.5) * height, width, height, np.nan_to_num(people))
+
+
+def _refuse_thousands_points(counts: "pd.Series[str]", name: str) -> None:
+    """Modelled counts have fractions, but not always of three digits."""
+    dotted = counts[counts.str.contains(".", regex=False, na=False)]
+    doubtful = dotted.str.fullmatch(r"\s*[1-9][0-9]{0,2}(?:\.[0-9]{3})+\s*").to_numpy(bool)
+    if doubtful.all():
+        refuse(doubtful, dotted, name, "could have a decimal point or a thousands mark; write it without one")

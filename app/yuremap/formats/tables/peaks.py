@@ -23,6 +23,9 @@ def peak_columns(table: Table, columns: list[Column]) -> list[Column]:
         [column for column in columns if column.says.part == part]
         for part in ("horizontal", "", "vector", "vertical")
     )
+    # Without its partner, T may be a time and L a lower bound.
+    if stated and len(horizontal) == 1 and re.search(r"(?i)[ _(][lt]\b", horizontal[0].header):
+        return stated
     if horizontal and stated:
         return _in_one_unit(table, horizontal + vertical, stated)
     if vector and not horizontal and not stated:

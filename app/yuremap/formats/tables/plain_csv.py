@@ -34,7 +34,14 @@ def read_plain_csv(content: Content) -> Table | None:
     sample = read_delimited(start, content.name, TableKind(hints=content.reading.columns))
     if sample is None or sample.notes or sample.headers != [cell.strip() for cell in header]:
         return None
-    columns = [list(map(str.strip, column)) for column in zip(*rows, strict=True)]
+    # The rows are trimmed in place: each new list or iterator would be work for the garbage collector.
+    columns = []
+    for index in range(len(header)):
+        given = [row[index] for row in rows]
+        columns.append(list(map(str.strip, given)))
+        if columns[index] != given:
+            for row, cell in zip(rows, columns[index], strict=True):
+                row[index] = cell
     # Comments, totals, rules and further headers all show in one of these two ways.
     has_numbers = any(re.fullmatch(r"(?:[0-9][^\n]*+\n)*+", "\n".join([*column, ""])) for column in columns)
     if not has_numbers or any(
@@ -43,5 +50,4 @@ def read_plain_csv(content: Content) -> Table | None:
         if not cell[:1].isdigit()
     ):
         return None
-    numbered = list(enumerate(map(list, zip(*columns, strict=True)), start=2))
-    return replace(sample, rows=numbered, crs=content.reading.input_crs)
+    return replace(sample, rows=list(enumerate(rows, start=2)), crs=content.reading.input_crs)
