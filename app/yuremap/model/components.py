@@ -18,6 +18,8 @@ _VERTICAL = re.compile(rf"(?:{VERTICAL_WORDS}|up|dwn|down|ver|vert|vrt|[uvz])\d?
 _HORIZONTAL = re.compile(rf"(?:{HORIZONTAL_WORDS}|水平|[nexylth])\d?(?:動|成分|方向)*|[a-z]{{2}}[ne]")
 # SEED's code, perhaps between a location and a suffix. A place that ends in Z has more to its name.
 _SEED_VERTICAL = re.compile(r"(?:\S*[-._:]|\d+ ?)?[a-z][a-z\d]?z(?:[-._: ]\S{0,2}|\d\d?)?")
+# One word that no place is called: ACCZ, SM1Z, HNNZ.
+_CODED_VERTICAL = re.compile(r"(?:(?:acc|vel|dis|comp|chan|dir|pg|fba)\w*|\w*\d\w*|e?[^\Waeiou]{1,4})z")
 _AGREEMENT = 0.05
 # A sensor that lies deeper is in a borehole.
 SURFACE_M = 10.0
@@ -44,13 +46,17 @@ def _spelled(name: str) -> str:
 def named_vertical(name: str) -> bool | None:
     """What a channel's name alone suggests, if anything.
 
-    >>> [named_vertical(name) for name in ("01.HNZ", "V2", "U-D", "上下動", "N-S", "Santa Cruz", "HN3")]
-    [True, True, True, True, False, None, None]
+    >>> [named_vertical(name) for name in ("01.HNZ", "V2", "U-D", "上下動", "N-S", "ACCZ", "Jerez", "HN3")]
+    [True, True, True, True, False, True, None, None]
     """
     text = _spelled(name)
     words = re.findall(r"[^\W_]+", text)
     candidates = ["".join(words), *words[-1:], *words[:1] * (len(words) == 2 and "," not in text)]
-    if _SEED_VERTICAL.fullmatch(text) or any(map(_VERTICAL.fullmatch, candidates)):
+    if (
+        _SEED_VERTICAL.fullmatch(text)
+        or _CODED_VERTICAL.fullmatch(text)
+        or any(map(_VERTICAL.fullmatch, candidates))
+    ):
         return True
     return False if any(map(_HORIZONTAL.fullmatch, candidates)) else None
 

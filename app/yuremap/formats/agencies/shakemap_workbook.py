@@ -4,6 +4,8 @@ import re
 
 from yuremap.formats.agencies.shakemap_stations import Amplitude, StationPeaks, amplitude_field, is_felt
 from yuremap.formats.files.document import Parts
+from yuremap.formats.tables.headers import VALUE_FIELDS
+from yuremap.formats.tables.kinds import TableKind
 from yuremap.formats.tables.layout import Table
 from yuremap.formats.values.handwritten import is_missing
 from yuremap.formats.values.untyped import as_number, plain
@@ -27,7 +29,7 @@ def amplitudes_of(table: Table) -> Parts | None:
     last = rows[at + bool(peaks)][0]
     if not peaks and has_reference and "netid" in headers:
         peaks = [(index, "", name) for index, name in enumerate(headers) if amplitude_field(name)]
-        is_own = bool(peaks) or is_long or "intensity" in headers
+        is_own = bool(peaks) or is_long or VALUE_FIELDS & TableKind().fields_in(headers) == {"intensity"}
     else:
         is_own = bool(peaks or is_long) and (has_reference or "netid" in headers)
     if not is_own:
@@ -40,7 +42,9 @@ def amplitudes_of(table: Table) -> Parts | None:
         given = [(channel, name, cells[index]) for index, channel, name in peaks if index < len(cells)]
         given += [(row.get("channel", ""), row.get("imt", ""), row.get("value", ""))] if is_long else []
         amplitudes = [
-            Amplitude(c.upper(), name, cell, "", flag) for c, name, cell in given if not is_missing(cell)
+            Amplitude(c.upper(), name, cell, row.get("units", ""), flag)
+            for c, name, cell in given
+            if not is_missing(cell)
         ]
         if is_felt(row.get("netid"), row.get("source")) or (not amplitudes and row.get("intensity")):
             stations.felt += 1

@@ -39,14 +39,12 @@ _COUNT = ("population", "people", "pop", "人口", "人口総数", "総人口")
 _PEOPLE = TableKind({"code": MESH_CODE, "count": _COUNT}, values=frozenset({"code"}), least_fields=1)
 
 
-def read_population(
-    document: Document, notes: list[Message], allowance: Allowance | None = None
-) -> Iterator[People]:
+def read_population(document: Document, notes: list[Message]) -> Iterator[People]:
     """The people of a file, or of every table and GeoTIFF in an archive, as the census is downloaded."""
     if not is_archive(document.content):
         yield from _of_file(document, notes)
         return
-    members = unpack(document, allowance or Allowance(_ARCHIVE_BYTES))
+    members = unpack(document, Allowance(_ARCHIVE_BYTES))
     wanted = [member for member in members if _may_hold_people(member)] or members[:1]
     if not wanted:
         raise InputError(Problem(document.name, "is an empty archive"))

@@ -121,6 +121,10 @@ class Parts:
             raise InputError(Problem(name, message))
 
     @property
+    def amends_event(self) -> bool:
+        return bool(self.fault or self.fault_text or self.spare_fault or self.corrections)
+
+    @property
     def has_stations(self) -> bool:
         reported = any(bulletin.stations for bulletin in self.bulletins)
         return bool(reported or self.stations or self.channels or self.records or self.measured)

@@ -21,8 +21,7 @@ def read_bulletins(document: Document, settings: Settings) -> list[Bulletin]:
     parts = read_content(Content(document, Reading(), settings))
     parts.refuse_records(document.name)
     bulletins = parts.bulletins if parts.event is None else [_own(parts)]
-    of_an_event = (parts.fault, parts.fault_text, parts.spare_fault, parts.corrections)
-    if not bulletins and (parts.stations or parts.sites or parts.options or any(of_an_event)):
+    if not bulletins and (parts.stations or parts.sites or parts.options or parts.amends_event):
         raise InputError(Problem(document.name, "holds no event"))
     # A fault or stations beside several earthquakes belong to none of them for certain.
     return [_completed(each, parts if len(bulletins) == 1 else Parts(), settings) for each in bulletins]

@@ -46,9 +46,9 @@ def _in_one_unit(table: Table, components: list[Column], stated: list[Column]) -
 
     pairs = ((largest(bare, row), largest(known, row)) for _, row in table.rows)
     ratios = [own / other for own, other in pairs if own and other]
-    if not ratios:
-        return components + stated
-    if 0.5 <= median(ratios) <= 2:
+    if not ratios and (scale == 1 or not any(any(table.column(column.index)) for column in known)):
+        return bare + known
+    if ratios and 0.5 <= median(ratios) <= 2:
         return known + [replace(with_meaning(column, scale=scale), yields=True) for column in bare]
     headers = first_few([column.header for column in bare])
     table.notes.append(

@@ -49,7 +49,7 @@ def _read(upload: Upload, settings: Settings, notes: list[Message]) -> list[Json
     for name, part in named:
         if part.bulletins:
             raise InputError(Problem(name, "is an agency's report; send it to /v1/triggers"))
-        if part.event or part.fault or part.fault_text or part.sites or part.options:
+        if part.event or part.amends_event or part.sites or part.options:
             raise InputError(Problem(name, "observations are stations and nothing else"))
         settings.check_counts(len(part.stations), 0)
         notes += part.notes
