@@ -46,11 +46,11 @@ def _spelled(name: str) -> str:
 def named_vertical(name: str) -> bool | None:
     """What a channel's name alone suggests, if anything.
 
-    >>> [named_vertical(name) for name in ("01.HNZ", "V2", "U-D", "上下動", "N-S", "ACCZ", "Jerez", "HN3")]
+    >>> [named_vertical(n) for n in ("01.HNZ", "V2", "KiK U-D", "上下動", "N-S", "ACCZ", "Jerez", "HN3")]
     [True, True, True, True, False, True, None, None]
     """
     text = _spelled(name)
-    words = re.findall(r"[^\W_]+", text)
+    words = re.findall(r"[^\W_]+", re.sub(r"\bu-d", "ud", text))
     candidates = ["".join(words), *words[-1:], *words[:1] * (len(words) == 2 and "," not in text)]
     if (
         _SEED_VERTICAL.fullmatch(text)
