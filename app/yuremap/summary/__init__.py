@@ -1,0 +1,1 @@
+"""Which municipalities were hit, and how many people: one answer for the page, the report and alerts."""
