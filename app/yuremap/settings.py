@@ -18,6 +18,11 @@ from yuremap.model.station import parse_class
 from yuremap.model.text import printable, quoted
 
 
+def cache_folder() -> Path:
+    """Each map asks for it, and loading every setting takes a hundredth of a second."""
+    return Path(os.environ.get("YUREMAP_CACHE_DIR") or user_cache_path("yuremap", appauthor=False))
+
+
 def _split(given: object) -> object:
     return given.replace(",", " ").split() if isinstance(given, str) else given
 
@@ -53,7 +58,7 @@ class Settings(BaseSettings):
 
     grids_dir: Path = Path("grids")
     data_dir: Path = Path("data")
-    cache_dir: Path = Field(default_factory=lambda: user_cache_path("yuremap", appauthor=False))
+    cache_dir: Path = Field(default_factory=cache_folder)
     max_cells: int = Field(100_000_000, ge=4)
     max_stations: int = Field(8_000, ge=0)
     max_sites: int = Field(200_000, ge=0)

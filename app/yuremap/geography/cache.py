@@ -12,14 +12,8 @@ from uuid import uuid4
 import numpy as np
 from numpy.typing import NDArray
 
-from yuremap.settings import load_settings
-
 _ABANDONED_S = 3600
 _log = logging.getLogger(__name__)
-
-
-def cache_folder() -> Path:
-    return load_settings().cache_dir
 
 
 def cached_array(path: Path, subject: str, make: Callable[[], NDArray[Any]]) -> NDArray[Any]:

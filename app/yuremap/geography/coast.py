@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yuremap.geography.cache import cache_folder
 from yuremap.geography.coast_file import PER_DEGREE, Shores, band_of, load_shores, spans
 from yuremap.model.arrays import Floats, Integers, Mask
 from yuremap.model.lattice import CELLS_PER_DEGREE
+from yuremap.settings import cache_folder
 
 if TYPE_CHECKING:
     from shapely import Polygon

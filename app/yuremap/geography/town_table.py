@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from yuremap.geography.cache import cache_folder, cached_array
+from yuremap.geography.cache import cached_array
 from yuremap.geography.town_names import is_city, japanese_name
 from yuremap.model.arrays import Mask
+from yuremap.settings import cache_folder
 
 # It changes with the columns, and with the rule for names.
 _FORMAT = 1

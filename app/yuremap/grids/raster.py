@@ -99,7 +99,8 @@ class Raster:
     def pixel_centres(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """The longitude and latitude of the centre of the cell under each of these scattered points."""
         row, column = self._pixels(lon, lat)
-        x, y = self._dataset.transform * (column + 0.5, row + 0.5)
+        a, b, c, d, e, f = tuple(self._dataset.transform)[:6]
+        x, y = a * (column + 0.5) + b * (row + 0.5) + c, d * (column + 0.5) + e * (row + 0.5) + f
         if self._transformer is not None:
             x, y = map(np.array, self._transformer.transform(x.tolist(), y.tolist(), direction="INVERSE"))
         return x, y

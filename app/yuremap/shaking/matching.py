@@ -7,11 +7,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from yuremap.model.arrays import Floats, Integers
+from yuremap.shaking.rounding import ROUNDINGS, is_rounded
 
 _EARTH_RADIUS_KM = 6371.0
 _SAME_SPOT_KM = 0.2
-# Steps in a degree that positions get rounded to, and how far in km that can move one.
-_ROUNDINGS = ((100, 0.8), (60, 1.3))
 
 
 def earth_centred(lon: Floats, lat: Floats) -> Floats:
@@ -24,9 +23,8 @@ def earth_centred(lon: Floats, lat: Floats) -> Floats:
 
 def _rounding_km(lon: Floats, lat: Floats) -> Floats:
     blur = np.zeros(len(lon))
-    for steps, km in _ROUNDINGS:
-        off_the_step = np.abs([lon - np.round(lon * steps) / steps, lat - np.round(lat * steps) / steps])
-        blur[(off_the_step < 6e-5).all(axis=0)] = km
+    for steps, km in ROUNDINGS:
+        blur[is_rounded(lon, lat, steps)] = km
     return blur
 
 
@@ -40,7 +38,7 @@ class Matcher:
 
     def match(self, ids: Sequence[str | None], lon: Floats, lat: Floats) -> Integers:
         """For each station, the index of the known one, or -1."""
-        blur, widest = _rounding_km(lon, lat), _SAME_SPOT_KM + 2 * _ROUNDINGS[-1][1]
+        blur, widest = _rounding_km(lon, lat), _SAME_SPOT_KM + 2 * ROUNDINGS[-1][1]
         pairs = KDTree(earth_centred(lon, lat)).sparse_distance_matrix(
             self._tree, widest, output_type="ndarray"
         )

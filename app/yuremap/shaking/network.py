@@ -13,7 +13,9 @@ from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
 from yuremap.model.source import Source
 from yuremap.shaking.locator import Locator
+from yuremap.shaking.rounding import Density, likely_ground, rounding_steps
 from yuremap.shaking.screening import Verdict, revised
+from yuremap.shaking.trend import Trend
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class SiteData:
     distances: frozenset[str]
     site_grids: Mapping[str, ValueGrids]
     sea: Sea | None = None
+    # Whether a rounded position takes the likely ground around it, and where people live if that is known.
+    allows_for_rounding: bool = False
+    density: Density | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class Network:
     ground: PointSoil
     # Its soil takes in the stations' own AVS30.
     locate: Locator
+    # The standard deviation of log10 AVS30 that a rounded position leaves.
+    avs30_doubt: Floats
 
     @property
     def soil(self) -> Soil:
@@ -48,6 +55,17 @@ class Network:
         """Each station's level of a measure at the surface, NaN where it has none in use."""
         values = np.array([verdict.values.get(measure, np.nan) for verdict in self.verdicts])
         return MEASURES[measure].to_level(values)
+
+    def ground_sigma(self, measure: str, trend: Trend) -> Floats:
+        """How far the doubt about each station's ground moves its level of a measure."""
+        if not self.avs30_doubt.any():
+            return self.avs30_doubt
+        softer, stiffer = (
+            trend.surface(measure, self.places.on(self.places.avs30 * 10 ** (sign * self.avs30_doubt)))
+            for sign in (-1, 1)
+        )
+        sigma: Floats = np.abs(softer - stiffer) / 2
+        return sigma
 
     @property
     def measures(self) -> list[str]:
@@ -71,6 +89,16 @@ def build_network(
     locate = Locator(source, soil, site_data.distances, site_data.site_grids)
     places, ground = locate.points(lon, lat, own)
     ground = replace(ground, avs30=np.where(ground.origin == WATER, default_avs30, ground.avs30))
+    doubt = np.zeros(len(used))
+    if site_data.allows_for_rounding:
+        steps = np.where(known | (ground.origin < 0), 0, rounding_steps(lon, lat))
+        likely = likely_ground(lon, lat, steps, site_data.grids, site_data.density, warnings)
+        ground.avs30[likely.rows], ground.moved_km[likely.rows] = likely.avs30, 0
+        doubt[likely.rows] = likely.doubt
+        for row, factor in zip(likely.rows, 10**likely.doubt, strict=True):
+            used[row] = used[row].noted(say("avs30_around_rounded_position", factor=factor))
+        if likely.rows.size:
+            warnings.append(say("positions_rounded", count=likely.rows.size))
     for row, (origin, moved_km) in enumerate(zip(ground.origin, ground.moved_km, strict=True)):
         if moved_km:
             used[row] = used[row].noted(say("avs30_of_nearest_land", km=moved_km))
@@ -82,4 +110,4 @@ def build_network(
                 "stations_take_default_avs30", count=len(assumed), avs30=default_avs30, ids=first_few(assumed)
             )
         )
-    return Network(tuple(used), lon, lat, places.on(ground.avs30), ground, locate)
+    return Network(tuple(used), lon, lat, places.on(ground.avs30), ground, locate, doubt)
