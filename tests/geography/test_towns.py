@@ -17,6 +17,7 @@ from yuremap.geography.towns import towns_in, towns_to_label
         ("Yokkaichi", "四日市市", "四日市"),
         ("Yokkaichi", "四日市", "四日市"),
         ("Kotō", "ことう 江東区 湖東", "江東区"),
+        ("Kurobe", "黒部新 黒部", "黒部"),
         ("Minato", "湊", None),
         ("Chōfu", "調布ヶ丘", None),
         ("Toyota", "丰田市", None),

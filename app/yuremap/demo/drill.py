@@ -20,10 +20,10 @@ _MAPS = {
 _EVENT = {
     "lat": 35.47,
     "lon": 139.83,
-    "depth_km": 14,
-    "mw": 7.0,
+    "depth_km": 12,
+    "mw": 7.2,
     "type": "crustal",
-    "fault": [{"length_km": 44, "width_km": 20, "strike": 300, "dip": 45}],
+    "fault": [{"length_km": 50, "width_km": 20, "strike": 300, "dip": 45}],
     "drill": True,
     "synthetic": True,
 }
@@ -59,7 +59,6 @@ def _invented_stations(settings: Settings) -> list[dict[str, Any]]:
     return [
         {
             "id": f"SYNTHETIC-{number:03}",
-            "name": "架空の観測点",
             "lat": site["lat"],
             "lon": site["lon"],
             "pgv": round(site["pgv"] * 10**more, 1),

@@ -37,7 +37,7 @@ def japanese_name(latin: str, others: Iterable[str], in_japan: bool) -> str | No
     longest = len(_SYLLABLE.findall(unicodedata.normalize("NFD", latin.lower())))
     alone = [name for name in written if len(name) > 1 and len(name.rstrip("町村")) <= longest]
     alone = alone if written else list(filter(_HIRAGANA.fullmatch, names))
-    return alone[0] if len(alone) == 1 else None
+    return alone[0] if alone and all(name.startswith(alone[0]) for name in alone) else None
 
 
 def is_city(others: Iterable[str]) -> bool:

@@ -15,6 +15,8 @@ from yuremap.model.request import Bounds
 CREDIT = "Towns from GeoNames"
 # In pixels. The first few towns may stand close together, and the rest only fill the gaps.
 LEADING, _NARROW_GAP, _GAP = 12, 24, 56
+# On a wide map even they keep apart, or their names would hide the strongest shaking.
+_LEADING_ACROSS = 19
 _PIXELS_A_TOWN = 7000
 # A hamlet among cities gives no bearings. This is of the leading towns' median population.
 _LEAST_SHARE = 0.08
@@ -64,7 +66,7 @@ def towns_to_label(
     most = min(max(width_px * height_px / _PIXELS_A_TOWN, LEADING), 200)
     chosen, room = list[Town](), np.full(len(rows), np.inf)
     while len(chosen) < most:
-        free = room >= _NARROW_GAP
+        free = room >= min(max(width_px / _LEADING_ACROSS, _NARROW_GAP), _GAP)
         if len(chosen) >= LEADING:
             least = _LEAST_SHARE * np.median([town.population for town in chosen[:LEADING]])
             free = (room >= _GAP) & (table.population[rows] >= least)

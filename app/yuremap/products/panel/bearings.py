@@ -48,15 +48,20 @@ def draw_scale(axes: Axes, view: Bounds) -> list[Bbox]:
     return [bar.get_window_extent().padded(2), text.get_window_extent()]
 
 
-def draw_towns(axes: Axes, view: Bounds, event: Event, language: str, marks: list[Bbox]) -> None:
-    """Each name takes the first free side of its dot. A town with no free side is left out."""
+def draw_towns(
+    axes: Axes, view: Bounds, event: Event, language: str, marks: list[Bbox], covers: list[Bbox]
+) -> None:
+    """Each name takes the first free side of its dot. A town with no free side is left out.
+
+    A dot may stand under one of the `marks`, but not under one of the `covers`.
+    """
     point = axes.figure.dpi / 72
     towns = towns_to_label(view, axes.bbox.width / axes.figure.dpi * _SCREEN_DPI, (event.lon, event.lat))
     dots, labels = [around(axes, town.lon, town.lat, _DOT) for town in towns], list[Bbox]()
     # A leading town keeps its dot, even before its turn comes.
-    taken = [*marks, *dots[:LEADING]]
+    taken = [*marks, *covers, *dots[:LEADING]]
     for rank, (town, dot) in enumerate(zip(towns, dots, strict=True)):
-        if dot.count_overlaps(labels):
+        if dot.count_overlaps([*labels, *covers]):
             continue
         name, size = town.name(language if town.in_japan else "en"), 8 if rank < LEADING else 6.5
         text = axes.text(

@@ -44,8 +44,9 @@ def draw_panel(axes: Axes, content: Content, measure: str, language: str = "ja")
     axes.add_patch(Rectangle((west, south), east - west, north - south, fill=False, ec="#66727d", lw=0.4))
     _frame(axes, view)
     axes.set_title(_title(measure), **lettering())
-    taken = [*draw_stations(axes, content), draw_source(axes, content), *draw_notices(axes, content)]
-    draw_towns(axes, view, content.event, language, [*taken, *draw_scale(axes, view)])
+    marks = [*draw_stations(axes, content), draw_source(axes, content)]
+    covers = [*draw_notices(axes, content), *draw_scale(axes, view)]
+    draw_towns(axes, view, content.event, language, marks, covers)
 
 
 def draw_legend(axes: Axes, measure: str) -> None:
