@@ -21,7 +21,7 @@ _DPI = 150
 _LONGEST_SIDE = 700
 _MOST_WARNINGS, _MOST_PANELS = 6, 6
 # In inches: a map's longer side, the room around it, and a line of the title and of the footer.
-_MAP, _LEFT, _RIGHT, _ABOVE, _BELOW = 5.6, 0.3, 1.0, 0.35, 0.25
+_MAP, _LEFT, _RIGHT, _ABOVE, _BELOW = 5.6, 0.3, 1.2, 0.35, 0.25
 _TITLE_LINE, _FOOTER_LINE, _NARROWEST = 0.22, 0.135, 8.0
 _GROUND_KEY = "水色：海 pale blue: sea   灰色：推定のない陸地 grey: land with no estimate"
 _ESTIMATE = "推定値であり、気象庁の発表ではありません。 An estimate, not issued by JMA."

@@ -1,4 +1,4 @@
-"""The page in a real browser. No test turns the base map on, since it comes from the internet."""
+"""The page in a real browser. No test fetches the base map, since it comes from the internet."""
 
 import json
 import re
@@ -156,6 +156,19 @@ def test_a_crowd_of_stations_is_thinned_until_the_map_is_zoomed(browser, served)
         expect(page.locator("#thinned")).to_be_visible()
         page.evaluate("import('./static/view.js').then(({ map }) => void map.setZoom(12))")
         expect(page.locator("#thinned")).to_be_hidden()
+
+
+def test_the_base_maps_shoreline_is_credited_at_the_zooms_that_show_it(browser, served, version):
+    script = re.sub(r"https://cyberjapandata.*?/pale", "static/land", served.get("/static/base.js").text)
+    with visit(browser, f"{served.base_url}/#event=coastal") as page:
+        page.route("**/base.js", lambda route: route.fulfill(body=script, content_type="text/javascript"))
+        page.reload()
+        page.check("#base-on")
+        credits = page.locator(".leaflet-control-attribution")
+        expect(credits).to_contain_text("GSI Tiles")
+        expect(credits).not_to_contain_text("VMAP0")
+        page.evaluate("import('./static/view.js').then(({ map }) => void map.setZoom(8))")
+        expect(credits).to_contain_text("VMAP0")
 
 
 def test_silent_stations_show_and_lost_station_terms_are_owned_up_to(browser, served):

@@ -5,7 +5,8 @@ import { byId, el } from "./dom.js";
 export const MAX_ZOOM = 17;
 export const map = L.map("map", { minZoom: 2, maxZoom: MAX_ZOOM, preferCanvas: true, fadeAnimation: false });
 map.setView([36.5, 137], 5);
-L.control.scale({ imperial: false }).addTo(map);
+// Above the credits, which on a phone take the whole width.
+L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
 map.attributionControl.setPrefix("Leaflet");
 new ResizeObserver(() => map.invalidateSize()).observe(byId("map"));
 
