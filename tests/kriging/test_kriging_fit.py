@@ -74,5 +74,6 @@ def test_outliers_are_found_side_by_side_and_when_a_fifth_are_wrong():
     system.x[5], system.y[5] = system.x[0] + 3, system.y[0]
     system.values[wrong] += 9
     found = find_outliers(system, np.full(200, 4.0), np.full(200, 4.0))
+    found = {index: outlier.misfit for index, outlier in found.items() if outlier.severity == 1}
     assert sorted(found) == wrong.tolist()
     assert np.mean(list(found.values())) == pytest.approx(9, abs=0.5)

@@ -13,6 +13,8 @@ _MOST_ROUNDS = 6
 # How far a round may still move an estimate or its sigma, in the field's units, once it has settled.
 _SETTLED = 0.03
 _LEAST_PRECISION = 1e-4
+# Up to this many observations, a second matrix is cheap to hold.
+_MOST_KEPT = 4000
 
 
 def truncated_moments(mean: Floats, variance: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
@@ -38,8 +40,12 @@ def fit_intervals(system: System, half_widths: Floats) -> Kriging:
     Each interval is replaced by the value and noise that leave the field as the interval itself would,
     given the other observations. Its estimate therefore lies inside it.
     """
-    kriging = Kriging.fit(as_uniform(system, half_widths))
     wide = np.flatnonzero(half_widths)
+    # Only the diagonal changes from round to round.
+    kept = (
+        replace(system, noise=0 * system.noise).matrix() if wide.size and len(system) <= _MOST_KEPT else None
+    )
+    kriging = Kriging.fit(as_uniform(system, half_widths), kept)
     low, high = (system.values - half_widths)[wide], (system.values + half_widths)[wide]
     for _ in range(_MOST_ROUNDS if wide.size else 0):
         values, noise = kriging.system.values.copy(), kriging.system.noise.copy()
@@ -54,5 +60,5 @@ def fit_intervals(system: System, half_widths: Floats) -> Kriging:
         noise[wide] = system.noise[wide] + 1 / precision
         # Released first, so that two large inverses are never held at once.
         del kriging, diagonal
-        kriging = Kriging.fit(replace(system, values=values, noise=noise))
+        kriging = Kriging.fit(replace(system, values=values, noise=noise), kept)
     return kriging

@@ -1,5 +1,7 @@
 """Observations that the others contradict."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -14,39 +16,65 @@ _MEDIAN_TO_SIGMA = 1.4826
 _NEIGHBOURS = 15
 # Wrong neighbours vouch for each other. Past this multiple of the limits, the local median outvotes them.
 _BLATANT = 1.4
+# The severity from which an observation is doubtful.
+DOUBTFUL = 0.7
 
 
-def find_outliers(system: System, below: Floats, above: Floats) -> dict[int, float]:
-    """The outliers by index, each with its difference from what the remaining observations predict.
+@dataclass(frozen=True)
+class Outlier:
+    """An observation less what the sound ones predict, and that difference's variance."""
 
-    An outlier is both improbable and more than `below` under or `above` over its leave-one-out estimate.
-    The worst goes first, since it makes its neighbours look wrong too. Fewer than half ever go.
+    misfit: float
+    variance: float
+    # The share of the way to being gross that it has gone, which is 1 for one that is.
+    severity: float
+
+
+def find_outliers(
+    system: System, below: Floats, above: Floats, blatant: np.ndarray | None = None
+) -> dict[int, Outlier]:
+    """The gross and the doubtful observations, by index.
+
+    A gross one is both improbable and more than `below` under or `above` over its leave-one-out estimate.
+    The worst goes first, since it makes its neighbours look wrong too. Fewer than half ever go, except
+    for those that the caller knows to be `blatant`.
     """
+    if not len(system):
+        return {}
     kriging = Kriging.fit(system)
     weights, diagonal = kriging.weights.copy(), kriging.precision.diagonal().copy()
-    standing = np.ones(len(system), dtype=bool)
+    standing, severity = np.ones(len(system), dtype=bool), np.zeros(len(system))
     # Striking an observation out of the inverse subtracts one outer product, kept here as its vector.
     struck = np.empty((0, len(system)))
-    blatant = _far_from_local_median(system, _BLATANT * below, _BLATANT * above)
-    while len(struck) < max(1, (len(system) - 1) // 2) and standing.any():
+    most = max(1, (len(system) - 1) // 2, 0 if blatant is None else int(blatant.sum()))
+    if blatant is None:
+        blatant = _far_from_local_median(system, _BLATANT * below, _BLATANT * above)
+
+    def share_of_limit(misfit: Floats, which: np.ndarray | slice = slice(None)) -> Floats:
+        share: Floats = np.maximum(-misfit / below[which], misfit / above[which])
+        return share
+
+    while len(struck) < most and standing.any():
         misfit = np.where(standing, weights / diagonal, 0)
         surprise = np.abs(misfit) * np.sqrt(diagonal)
         bar = _SIGMAS * np.clip(_MEDIAN_TO_SIGMA * np.median(surprise[standing]), 1, _MOST_INFLATION)
-        gross = (surprise > bar) & ((misfit < -below) | (misfit > above))
-        suspects = blatant & standing if (blatant & standing).any() else gross
-        if not suspects.any():
+        now = np.minimum(surprise / bar, share_of_limit(misfit))
+        next_out = next((each for each in (blatant & standing, now > 1, now > DOUBTFUL) if each.any()), None)
+        if next_out is None:
             break
-        worst = int(np.argmax(np.where(suspects, surprise, -1)))
+        worst = int(np.argmax(np.where(next_out, surprise, -1)))
         column = (kriging.precision[worst] - struck[:, worst] @ struck) / np.sqrt(diagonal[worst])
         weights -= column * weights[worst] / np.sqrt(diagonal[worst])
-        standing[worst] = False
+        standing[worst], severity[worst] = False, 1 if blatant[worst] else min(now[worst], 1)
         diagonal = np.where(standing, diagonal - column**2, 1)
         struck = np.vstack([struck, column])
     # Judged again without any of them, which clears one that was only in bad company.
     out = np.flatnonzero(~standing)
-    misfit = np.linalg.solve(kriging.precision[np.ix_(out, out)], kriging.weights[out])
-    gross = (misfit < -below[out]) | (misfit > above[out])
-    return dict(zip(out[gross].tolist(), misfit[gross].tolist(), strict=True))
+    covariance = np.linalg.inv(kriging.precision[np.ix_(out, out)])
+    misfit = covariance @ kriging.weights[out]
+    severity = np.minimum(severity[out], share_of_limit(misfit, out))
+    rows = np.column_stack([misfit, covariance.diagonal(), severity]).tolist()
+    return {int(index): Outlier(*row) for index, row in zip(out, rows, strict=True) if row[2] > DOUBTFUL}
 
 
 def _far_from_local_median(system: System, below: Floats, above: Floats) -> np.ndarray:

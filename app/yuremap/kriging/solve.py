@@ -24,8 +24,14 @@ class Kriging:
     weights: Floats
 
     @classmethod
-    def fit(cls, system: System) -> "Kriging":
-        precision, _ = invert(system.matrix())
+    def fit(cls, system: System, noiseless: Floats | None = None) -> "Kriging":
+        """`noiseless` is the system's matrix without its noise, if that is at hand."""
+        if noiseless is None:
+            matrix = system.matrix()
+        else:
+            matrix = noiseless.copy()
+            matrix[np.diag_indices(len(system))] += system.noise
+        precision, _ = invert(matrix)
         return cls(system, precision, precision @ system.values)
 
     @property

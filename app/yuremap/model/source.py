@@ -13,6 +13,8 @@ from yuremap.model.rupture import Rupture, ring_area, segment_corners
 # The offset that JMA's early warning uses.
 _MJ_LESS_MW = 0.171
 _MJ_SATURATES = 7.8
+# Agencies round depths to 10 km, or fix them at the surface, so 0 stands for anything down to this.
+_VERY_SHALLOW_KM = 5.0
 _FAULT_SUSPECT_KM = 30.0
 _FAULT_WRONG_KM = 300.0
 _LONGEST_RUPTURE_KM = 2500.0
@@ -37,6 +39,9 @@ def resolve_source(event: Event, warnings: list[Message]) -> Source:
     mw = _moment_magnitude(event, warnings)
     if event.depth_km < 0:
         warnings.append(say("hypocentre_above_sea_level", depth_km=event.depth_km))
+    if event.depth_km == 0 and not event.fault:
+        event = event.model_copy(update={"depth_km": _VERY_SHALLOW_KM})
+        warnings.append(say("depth_very_shallow", depth_km=_VERY_SHALLOW_KM))
     if event.time is not None and event.time.tzinfo is None:
         warnings.append(say("event_time_has_no_zone", time=event.time.isoformat()))
     return Source(

@@ -17,7 +17,7 @@ from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.text import printable, quoted
 
-_NUMBERS = {"lat", "lon", "avs30", "sigma", *MEASURES}
+_NUMBERS = {"lat", "lon", "avs30", "mapped_avs30", "sigma", *MEASURES}
 _CLASS_SUFFIXES = {"弱": "-", "強": "+", "lower": "-", "upper": "+", "weak": "-", "strong": "+", "−": "-"}
 
 
@@ -46,7 +46,7 @@ def _parse_number(value: object) -> float:
 def _parse_field(name: str, value: object) -> object:
     if name in _NUMBERS:
         return _parse_number(value)
-    if name == "intensity_class":
+    if name in ("intensity_class", "published_class"):
         return parse_class(value)
     if name in ("id", "name", "estimated_from", *PLACE_NAMES):
         return printable(str(value))[:200]
@@ -66,11 +66,13 @@ class Station(Value):
     lat: float | None = None
     lon: float | None = None
     avs30: float | None = Field(None, description="m/s; outranks the site grid")
+    mapped_avs30: float | None = Field(None, description="m/s, read off some map; the site grid outranks it")
     pgv: float | None = Field(None, description="cm/s, the larger horizontal")
     pga: float | None = Field(None, description="gal, the larger horizontal")
     si: float | None = Field(None, description="cm/s")
     intensity: float | None = Field(None, description="JMA instrumental intensity")
     intensity_class: str | None = Field(None, description="JMA class, such as 4, 5- or 6+")
+    published_class: str | None = Field(None, description="The class that JMA published for it")
     use: bool | None = Field(None, description="false leaves the station out; true keeps it in")
     sigma: float | None = Field(None, description="For an estimate, not a record: its error in log10 PGV")
     estimated_from: str | None = Field(

@@ -10,6 +10,7 @@ from yuremap.kriging.scattered import predict
 from yuremap.kriging.solve import Kriging
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.places import Places
+from yuremap.shaking.spots import Spots
 
 # By name: a mean and a variance going into `combine`, a level and a sigma coming out.
 Pairs = Mapping[str, tuple[Floats, Floats]]
@@ -43,6 +44,30 @@ class Field(Protocol):
         """The fitted values, as JSON."""
 
 
+@dataclass(frozen=True)
+class HeldField:
+    """A field that also returns the suspect records, each in its own cell."""
+
+    kriged: Field
+    spots: Spots
+
+    @property
+    def layers(self) -> Mapping[str, KrigedLayer]:
+        return self.kriged.layers
+
+    def features(self, layer: str, places: Places) -> Floats:
+        return self.kriged.features(layer, places)
+
+    def combine(self, places: Places, kriged: Pairs) -> Pairs:
+        levels = dict(self.kriged.combine(places, kriged))
+        for name, shift in self.spots.at(places).items():
+            levels[name] = levels[name][0] + shift, levels[name][1]
+        return levels
+
+    def describe(self) -> dict[str, Any]:
+        return self.kriged.describe()
+
+
 def at_points(field: Field, places: Places) -> Pairs:
     kriged = {
         name: predict(layer.kriging, places.x, places.y, field.features(name, places))
@@ -53,7 +78,7 @@ def at_points(field: Field, places: Places) -> Pairs:
 
 def leave_one_out(field: Field, stations: Places) -> Pairs:
     """The estimate at each of the network's stations from all the others, with the covariance as fitted."""
-    kriged = {}
+    field, kriged = field.kriged if isinstance(field, HeldField) else field, {}
     for name, layer in field.layers.items():
         result, member = np.empty((2, len(layer.rows))), layer.rows >= 0
         result[:, member] = np.array(layer.kriging.leave_one_out())[:, layer.rows[member]]

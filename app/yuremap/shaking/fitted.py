@@ -18,6 +18,8 @@ from yuremap.model.source import Source, resolve_source
 from yuremap.model.terms import TermSet
 from yuremap.model.unknown_rupture import UnknownRupture
 from yuremap.shaking.adaptive.fit import fit_adaptive
+from yuremap.shaking.adaptive.suspects import hold_suspects
+from yuremap.shaking.cut import Unlisted
 from yuremap.shaking.field import Field, Pairs, at_points
 from yuremap.shaking.history import History, lay_out
 from yuremap.shaking.locator import Locator
@@ -39,6 +41,7 @@ class Shaking:
     network: Network
     field: Field
     history: History | None
+    unlisted: Unlisted | None
     warnings: tuple[Message, ...]
 
     @property
@@ -113,17 +116,20 @@ def fit_shaking(screened: Screened, resources: Resources) -> Shaking:
     trend = Trend(source, resources.equation, options.pgv_amplification)
     warnings += _equation_warnings(trend, request, resources.site_data)
     network = build_network(verdicts, source, resources.site_data, options.default_avs30, warnings)
-    history = None
+    history = unlisted = None
     field: Field
     if options.method == "sawada2008":
         field, network = Sawada2008.fit(trend, network, options.measures, warnings)
     else:
         if resources.terms is not None:
             history = lay_out(resources.terms, request, verdicts, network, warnings)
-        field, network = fit_adaptive(trend, network, options.measures, warnings, history)
+        field, network, unlisted = fit_adaptive(
+            trend, network, options.measures, warnings, history, None
+        )
+        field = hold_suspects(field, trend, network, options.measures, options.resolution_m)
     verdicts = revised(verdicts, network.verdicts)
     warnings = _station_warnings(verdicts) + warnings
-    return Shaking(request, trend, verdicts, network, field, history, tuple(warnings))
+    return Shaking(request, trend, verdicts, network, field, history, unlisted, tuple(warnings))
 
 
 def _allow_for_no_fault(source: Source, request: Request, warnings: list[Message]) -> Source:
@@ -181,8 +187,12 @@ def _station_warnings(verdicts: Sequence[Verdict]) -> list[Message]:
     rejected = [verdict for verdict in verdicts if not verdict.used]
     if len(rejected) == len(verdicts):
         warnings.append(say("every_station_rejected") if verdicts else say("no_observations"))
-    if rejected:
-        warnings.append(say("stations_rejected", count=len(rejected), stations=with_reasons(rejected)))
+    if unheard := [verdict.station.name or verdict.id for verdict in rejected if verdict.not_received]:
+        warnings.append(say("stations_not_received", count=len(unheard), stations=first_few(unheard, 10)))
+    if bad := [verdict for verdict in rejected if not verdict.not_received]:
+        warnings.append(say("stations_rejected", count=len(bad), stations=with_reasons(bad)))
+    if suspects := [verdict.id for verdict in verdicts if verdict.suspect and not verdict.station.use]:
+        warnings.append(say("stations_suspect", count=len(suspects), stations=first_few(suspects)))
     if partly := [verdict for verdict in verdicts if verdict.used and verdict.rejected_values]:
         warnings.append(say("station_values_rejected", count=len(partly), stations=with_reasons(partly)))
     return warnings

@@ -3,8 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from yuremap.messages import Message, reason_fields
 from yuremap.model.lattice import Lattice
+from yuremap.shaking.excess import excess_warnings
 from yuremap.shaking.extent import default_lattice
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.report import Json, summary
@@ -27,11 +30,13 @@ class ShakingMap:
         self._warnings += shaking.distance_warnings(source.rupture.distance(*corners), "cell")
         self._progress = progress
         self._origins: Counter[int] = Counter()
+        self._peaks = np.full(len(shaking.request.options.measures), np.nan)
 
     def tiles(self) -> Iterator[Tile]:
         self._origins = Counter()
         for tile in evaluate_tiles(self.shaking, self.lattice):
             self._origins += tile.origins
+            self._peaks = np.fmax(self._peaks, np.fmax.reduce(tile.bands[: len(self._peaks)], axis=(1, 2)))
             yield tile
             if self._progress is not None:
                 self._progress(self._origins.total(), self.lattice.cells)
@@ -44,7 +49,9 @@ class ShakingMap:
             for verdict in self.shaking.verdicts
             if verdict.reasons
         ]
-        return summary(self.shaking, self._origins, "cell", self._warnings) | {
+        peaks = dict(zip(self.shaking.request.options.measures, self._peaks.tolist(), strict=True))
+        warnings = self._warnings + excess_warnings(self.shaking, peaks)
+        return summary(self.shaking, self._origins, "cell", warnings) | {
             "resolution_m": self.lattice.resolution_m,
             "bbox": list(self.lattice.bounds),
             "rejections": rejections,

@@ -7,7 +7,7 @@ import numpy as np
 
 from yuremap.ground.soil import COAST_REACH_KM, PointSoil, Sea, Soil, Soundings
 from yuremap.messages import Message, first_few, say
-from yuremap.model.arrays import Floats
+from yuremap.model.arrays import Floats, Mask
 from yuremap.model.grid import UNCOVERED, WATER, Grids, ValueGrids
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
@@ -74,6 +74,12 @@ class Network:
         return [name for name in MEASURES if name in held]
 
 
+def _beyond_grids(site_data: SiteData, lon: Floats, lat: Floats) -> Mask:
+    """Where the operator has no grid. The built-in soil is no better than another's map."""
+    real = [index for index, info in enumerate(site_data.grids.infos) if not info.builtin]
+    return ~np.isin(site_data.grids.sample(lon, lat)[1], [*real, WATER] if real else [])
+
+
 def build_network(
     verdicts: Sequence[Verdict],
     source: Source,
@@ -83,6 +89,9 @@ def build_network(
 ) -> Network:
     used = [verdict for verdict in verdicts if verdict.used]
     lon, lat, own = np.array([(v.station.lon, v.station.lat, v.avs30) for v in used], float).reshape(-1, 3).T
+    mapped = np.array([verdict.mapped_avs30 for verdict in used], float)
+    for row in np.flatnonzero(np.isnan(own) & np.isfinite(mapped) & _beyond_grids(site_data, lon, lat)):
+        own[row], used[row] = mapped[row], used[row].noted(say("avs30_from_another_map"))
     known = np.isfinite(own)
     soundings = Soundings(*source.frame.project(lon[known], lat[known]), own[known])
     soil = Soil(site_data.grids, default_avs30, soundings, site_data.sea)

@@ -2,19 +2,24 @@
 
 import math
 from collections import Counter
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from yuremap.ground.soil import STATION_REACH_KM
 from yuremap.messages import Message, reason_fields, say, warning_fields
+from yuremap.model.arrays import Floats
 from yuremap.model.grid import UNCOVERED, WATER
 from yuremap.model.lattice import cell_centres
 from yuremap.model.measures import MEASURES
 from yuremap.model.municipality import PLACE_NAMES
+from yuremap.model.places import Places
+from yuremap.shaking.cut import Unlisted
 from yuremap.shaking.field import leave_one_out
 from yuremap.shaking.fitted import Shaking
 from yuremap.shaking.history import History
+from yuremap.shaking.matching import Matcher
 from yuremap.shaking.possible import possible_values
 from yuremap.shaking.screening import Verdict
 
@@ -40,6 +45,7 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[M
         "method": request.options.method,
         "gmpe": shaking.trend.equation.name,
         "station_terms": _terms_summary(shaking.history),
+        "reported_from": _cut_summary(shaking.unlisted),
         "fit": shaking.field.describe(),
         "units": shaking.bands,
         "grids": [
@@ -49,9 +55,27 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[M
         "coast": {"credit": sea.land.credit} if (sea := shaking.network.soil.sea) else None,
         "stations_used": used,
         "stations_rejected": len(shaking.verdicts) - used,
+        "not_received": not_received([_verdict_report(v) for v in shaking.verdicts if v.not_received]),
         **warning_fields(
             [*shaking.warnings, *warnings, *_ground_warnings(shaking, origins, noun), *cautions]
         ),
+    }
+
+
+def not_received(stations: list[Json]) -> list[Json]:
+    """Of these stations' reports, those where JMA expects 5- or more and has heard nothing."""
+    reason, names = say("not_received").en, ("id", "name", "lat", "lon", *PLACE_NAMES)
+    return [{name: each.get(name) for name in names} for each in stations if reason in (each["reason"] or "")]
+
+
+def _cut_summary(unlisted: Unlisted | None) -> Json | None:
+    if unlisted is None:
+        return None
+    return {
+        "class": unlisted.cut.label,
+        "identity": unlisted.cut.identity,
+        "stations_below": int(unlisted.below.sum()),
+        "stations_silent": int(unlisted.silent.sum()),
     }
 
 
@@ -75,22 +99,38 @@ def _term_report(history: History | None, row: int | None) -> Json | None:
 
 
 def silent_reports(shaking: Shaking) -> list[Json]:
-    """The known stations that did not report, nearest first, each estimated with its own term."""
-    if (history := shaking.history) is None:
-        return []
-    bands = shaking.at(history.places[history.silent])
+    """The known stations that did not report, nearest first. Those of the terms are estimated with theirs."""
+    reports, known = [], None
+    if (history := shaking.history) is not None:
+        rows = history.silent
+        named = [
+            {"id": history.terms.stations[history.known[row]].id, "term": _term_report(history, row)}
+            for row in rows
+        ]
+        reports += _silent(shaking, named, history.lon[rows], history.lat[rows], history.places[rows])
+        known = Matcher([each["id"] for each in named], history.lon[rows], history.lat[rows])
+    if (unlisted := shaking.unlisted) is not None:
+        cut, rows = unlisted.cut, unlisted.rows[unlisted.silent]
+        ids, lon, lat = [cut.ids[row] for row in rows], cut.lon[rows], cut.lat[rows]
+        named = [{"id": cut.ids[row], "name": cut.names[row], "term": None} for row in rows]
+        twins = np.full(len(rows), -1) if known is None else known.match(ids, lon, lat)
+        reports += compress(_silent(shaking, named, lon, lat, unlisted.places[unlisted.silent]), twins < 0)
+    return sorted(reports, key=lambda report: report["distance_km"])
+
+
+def _silent(shaking: Shaking, named: list[Json], lon: Floats, lat: Floats, places: Places) -> list[Json]:
+    bands = shaking.at(places)
     return [
         {
-            "id": history.terms.stations[history.known[row]].id,
+            **fields,
             "status": "silent",
-            "lat": number(history.lat[row], digits=8),
-            "lon": number(history.lon[row], digits=8),
-            **{name: number(values[index]) for name, values in bands.items()},
-            "distance_km": number(history.places.distance[row]),
-            "avs30": number(history.places.avs30[row]),
-            "term": _term_report(history, row),
+            "lat": number(lat[row], digits=8),
+            "lon": number(lon[row], digits=8),
+            **{name: number(values[row]) for name, values in bands.items()},
+            "distance_km": number(places.distance[row]),
+            "avs30": number(places.avs30[row]),
         }
-        for index, row in enumerate(history.silent)
+        for row, fields in enumerate(named)
     ]
 
 
@@ -148,6 +188,7 @@ def _verdict_report(verdict: Verdict) -> Json:
         "name": station.name,
         **{name: getattr(station, name) for name in PLACE_NAMES},
         "status": verdict.status,
+        "suspect": verdict.suspect,
         **reason_fields(verdict.reasons),
         "lat": station.lat,
         "lon": station.lon,

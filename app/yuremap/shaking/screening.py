@@ -8,7 +8,7 @@ import numpy as np
 
 from yuremap.messages import Message, first_few, reason_of, say
 from yuremap.model.errors import InputError, Problem
-from yuremap.model.fields import check_avs30, check_latitude, check_longitude
+from yuremap.model.fields import PLAUSIBLE_AVS30, check_avs30, check_latitude, check_longitude
 from yuremap.model.frame import Frame
 from yuremap.model.measures import MEASURES
 from yuremap.model.measures.jma_intensity import INTENSITY, JMA_CLASSES
@@ -19,6 +19,7 @@ from yuremap.model.station import Station
 REACH_KM = 3000.0
 _NEAR_KM = 500.0
 _ESTIMATE_SIGMA = 0.2
+_NOT_RECEIVED = say("not_received")
 _FATAL_FIELDS = ("station", "lat", "lon", "use", "sigma")
 
 
@@ -40,6 +41,8 @@ class Verdict:
     rejection: tuple[Message, ...] = ()
     notes: tuple[Message, ...] = ()
     saturated: bool = False
+    # By measure, the variance in log10 PGV that is added to a value which its neighbours disagree with.
+    doubts: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def id(self) -> str:
@@ -48,6 +51,26 @@ class Verdict:
     @property
     def used(self) -> bool:
         return not self.rejection and bool(self.values)
+
+    @property
+    def suspect(self) -> bool:
+        return self.used and bool(self.doubts.keys() & self.values.keys())
+
+    @property
+    def not_received(self) -> bool:
+        """JMA expects 5- or more there, and has heard nothing."""
+        return self.station.problems.get("station") == _NOT_RECEIVED
+
+    @property
+    def published_class(self) -> str | None:
+        """The agency's class, unless the station's intensity has since been changed to another."""
+        label, intensity = self.station.published_class, self.screened.get(INTENSITY.name)
+        return label if label and intensity is not None and JMA_CLASSES.label_of(intensity) == label else None
+
+    @property
+    def mapped_avs30(self) -> float | None:
+        value, (low, high) = self.station.mapped_avs30, PLAUSIBLE_AVS30
+        return value if value is not None and low <= value <= high else None
 
     @property
     def status(self) -> str:

@@ -21,6 +21,8 @@ _MISSING = ("", "null", "nan", "none")
 _CLEAN = frozenset({"", "0"})
 # Outlier is ShakeMap's own opinion, which has removed the strongest true records.
 _HARMLESS = _CLEAN | {"unknownorientation", "outlier"}
+# What ShakeMap and its global grid write where they know nothing.
+_VS30_FILLERS = (600.0, 686.0, 760.0)
 SHAKEMAP_PROPERTIES = {
     "channels",
     "instrumentType",
@@ -64,6 +66,7 @@ def read_stationlist(content: Content) -> Parts | None:
     ):
         return None
     stations = StationPeaks(content.name, _HARMLESS)
+    fillers = _vs30_fillers([as_number(fields.get("vs30")) for fields in described])
     for feature in features:
         fields = dig(feature, "properties")
         if is_felt(*(dig(fields, key) for key in ("network", "source", "station_type"))):
@@ -74,11 +77,18 @@ def read_stationlist(content: Content) -> Parts | None:
             for channel in as_list(dig(fields, "channels"))
             for amplitude in as_list(dig(channel, "amplitudes"))
         ] or [_amplitude({}, name, {"value": dig(fields, name)}) for name in ("pga", "pgv")]
+        vs30 = as_number(dig(fields, "vs30"))
         lon, lat = (dig(feature, "geometry", "coordinates", axis) for axis in (0, 1))
-        station = {"lat": lat, "lon": lon, "avs30": as_number(dig(fields, "vs30"))}
+        station = {"lat": lat, "lon": lon, "mapped_avs30": None if vs30 in fillers else vs30}
         code = dig(fields, "code") or dig(feature, "id")
         stations.add(dig(fields, "network"), code, dig(fields, "name"), station, amplitudes)
     return stations.parts()
+
+
+def _vs30_fillers(values: list[float | None]) -> set[float | None]:
+    """The usual ones, and any that the operator set: no real ground is the same at so many stations."""
+    counts = Counter(value for value in values if value is not None)
+    return {*_VS30_FILLERS, *(value for value, n in counts.items() if n >= max(10, counts.total() / 3))}
 
 
 def _has_amplitudes(fields: Any) -> bool:

@@ -24,7 +24,7 @@ from yuremap.model.text import listing
 INTENSITY_FIELDS = frozenset({"intensity", "intensity_class"})
 _ROUNDING = 0.01
 _NOTABLE_MOVE_KM = 0.05
-_NOT_COMPARED = ("id", "name", "lat", "lon", "problems", *PLACE_NAMES)
+_NOT_COMPARED = ("id", "name", "lat", "lon", "published_class", "problems", *PLACE_NAMES)
 
 
 def without_nulls(fields: Entry) -> dict[str, Any]:

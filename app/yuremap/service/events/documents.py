@@ -44,7 +44,8 @@ class VersionDocument(VersionBrief):
     software: str | None
     summary: dict[str, Any] | None = Field(description="What the GeoTIFF's tags hold")
     stations: list[StationReport] = Field(description="Empty until the version is done")
-    silent_stations: list[dict[str, Any]] = Field(description="Known to the station terms, with no report")
+    silent_stations: list[dict[str, Any]] = Field(description="Known stations that did not report")
+    not_received: list[dict[str, Any]] = Field(description="JMA expects 5- or more, and has heard nothing")
 
 
 class EventBrief(BaseModel):

@@ -12,7 +12,7 @@ from yuremap.service.errors import NotFoundError
 from yuremap.service.events.release_1 import completed
 from yuremap.service.store.tables import events, versions
 from yuremap.settings import Settings
-from yuremap.shaking.report import Json
+from yuremap.shaking.report import Json, not_received
 
 # Without the columns that hold every station.
 _EVENTS = select(*(column for column in events.c if column.name != "edits"))
@@ -127,6 +127,7 @@ def version_document(db: Connection, settings: Settings, event_id: str, version:
         "summary": summary and summary | warning_fields(warnings),
         "stations": [_with_details(station) for station in result["stations"]],
         "silent_stations": result["silent_stations"],
+        "not_received": not_received(result["stations"]),
     }
 
 

@@ -85,6 +85,9 @@ def changes(version: Version, shaking: Shaking, lon: Floats, lat: Floats) -> lis
     terms = summary.get("station_terms")
     if terms and (shaking.history is None or shaking.history.terms.identity != terms["identity"]):
         found.append(say("station_terms_changed", name=terms["name"]))
+    cut = summary.get("reported_from")
+    if (cut and cut["identity"]) != (shaking.unlisted and shaking.unlisted.cut.identity):
+        found.append(say("register_changed"))
     probes = np.linspace(0, len(rows) - 1, min(_PROBES, len(rows))).astype(int)
     if not found and probes.size and _differs(version, shaking, rows[probes], columns[probes]):
         found.append(say("software_upgraded") if _is_upgraded(version) else say("grid_or_equation_changed"))

@@ -28,15 +28,19 @@ class Evidence:
     donors: list[str]
     system: System
     half_widths: Floats
+    # The highest level that any of the records can stand for.
+    strongest: float
 
 
-def gather(measure: str, prior: Prior, network: Network) -> Evidence:
+def gather(measure: str, prior: Prior, network: Network, *, with_doubts: bool = True) -> Evidence:
     stations = np.flatnonzero([bool(verdict.values) for verdict in network.verdicts])
     verdicts, places = [network.verdicts[index] for index in stations], network.places[stations]
     errors = {name: conversion_error(measure, name) for name in network.measures}
     donors = [min(verdict.values, key=errors.__getitem__) for verdict in verdicts]
     recorded = (
-        np.array([_bounds(v, donor) for v, donor in zip(verdicts, donors, strict=True)]).reshape(-1, 2).T
+        np.array([recorded_bounds(v, donor) for v, donor in zip(verdicts, donors, strict=True)])
+        .reshape(-1, 2)
+        .T
     )
     bounds, per_error = np.empty_like(recorded), MEASURES[measure].scatters_per_log_pgv
     shared = []
@@ -52,13 +56,16 @@ def gather(measure: str, prior: Prior, network: Network) -> Evidence:
     noise = np.full(len(stations), STATION_NOISE)
     for error in shared:
         noise += error.sizes**2 * (1 - error.correlation.variance)
+    if with_doubts:
+        doubts = [verdict.doubts.get(donor, 0.0) for verdict, donor in zip(verdicts, donors, strict=True)]
+        noise += np.array(doubts) * per_error**2
     low, high = (bounds - prior.trend.surface(measure, places)) / MEASURES[measure].scatter
     features = prior.features(measure, places)
     system = System(places.x, places.y, (low + high) / 2, COVARIANCE, features, noise, tuple(shared))
-    return Evidence(measure, stations, donors, system, (high - low) / 2)
+    return Evidence(measure, stations, donors, system, (high - low) / 2, float(bounds.max(initial=-np.inf)))
 
 
-def _bounds(verdict: Verdict, measure: str) -> tuple[float, float]:
+def recorded_bounds(verdict: Verdict, measure: str) -> tuple[float, float]:
     if measure in verdict.classes and (classes := MEASURES[measure].classes):
         return classes.bounds(verdict.classes[measure])
     return verdict.values[measure], verdict.values[measure]

@@ -12,6 +12,7 @@ from yuremap.model.measures.jma_intensity import INTENSITY, intensity_from_log_p
 from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
 from yuremap.shaking.adaptive.prior import CORRECTIONS, PER_KM, Prior
+from yuremap.shaking.adaptive.restraint import restrained
 from yuremap.shaking.field import KrigedLayer, Pairs
 from yuremap.shaking.relations import conversion_error, convert
 
@@ -34,6 +35,8 @@ class AdaptiveField:
     recorded_gap: float
     # By layer, the share of a station term that holds in weak and in strong shaking.
     term_shares: Mapping[str, tuple[float, float]]
+    # By layer, the level of the strongest record.
+    strongest: Mapping[str, float]
 
     def features(self, layer: str, places: Places) -> Floats:
         return self.prior.features(layer, places)
@@ -43,10 +46,14 @@ class AdaptiveField:
         mapped = {}
         for name, (mean, variance) in kriged.items():
             scatter = MEASURES[name].scatter
+            expected = trend.surface(name, places)
+            level = restrained(
+                name, expected + scatter * mean, variance, expected, self.strongest[name], places
+            )
             # The stations that tell the event's bias also tell how far its equation is out.
             untold = np.minimum(variance / _VARIANCE_WITH_NO_STATION, 1) ** 2
             variance = scatter**2 * variance + untold * trend.variance_beyond_range(name, places)
-            mapped[name] = trend.surface(name, places) + scatter * mean, variance
+            mapped[name] = level, variance
         pgv, jma = PGV.name, INTENSITY.name
         if pgv in mapped and jma in mapped:
             mapped[pgv], mapped[jma] = self._reconcile(mapped[pgv], mapped[jma])

@@ -19,7 +19,9 @@ from yuremap.shaking.adaptive.evidence import Evidence, gather
 from yuremap.shaking.adaptive.field import AdaptiveField
 from yuremap.shaking.adaptive.gross_errors import common_error_warnings, reject_gross_errors
 from yuremap.shaking.adaptive.prior import Prior
+from yuremap.shaking.adaptive.unlisted import weigh_unlisted, with_bounds
 from yuremap.shaking.adaptive.with_terms import Terms
+from yuremap.shaking.cut import Cut, Unlisted
 from yuremap.shaking.field import KrigedLayer
 from yuremap.shaking.history import History
 from yuremap.shaking.network import Network
@@ -43,8 +45,9 @@ def fit_adaptive(
     measures: Sequence[str],
     warnings: list[Message],
     history: History | None = None,
-) -> tuple[AdaptiveField, Network]:
-    """The field, and the network without its gross errors."""
+    cut: Cut | None = None,
+) -> tuple[AdaptiveField, Network, Unlisted | None]:
+    """The field, the network without its gross errors, and what became of the stations of a cut."""
     prior = Prior.for_stations(trend, network.places.distance)
     screened: set[str] = set()
     # A rejection can take away a measure's last record, and so change which layers there are.
@@ -52,21 +55,26 @@ def fit_adaptive(
         network = reject_gross_errors(pending[0], prior, network)
         screened.add(pending[0])
     warnings += common_error_warnings(prior, network)
-    prior = Prior.for_stations(trend, network.places.distance[[bool(v.values) for v in network.verdicts]])
+    distances = network.places.distance[[bool(verdict.values) for verdict in network.verdicts]]
+    prior = Prior.for_stations(trend, distances)
+    if unlisted := cut and weigh_unlisted(cut, prior, network, warnings):
+        prior = Prior.for_stations(trend, np.append(distances, unlisted.places.distance[unlisted.binding]))
 
     @cache
     def terms_of(measure: str) -> Terms | None:
         return None if history is None else Terms.of(measure, prior, history)
 
-    layers, term_shares, tunings = {}, {}, dict[str, _Tuning]()
+    layers, term_shares, strongest, tunings = {}, {}, {}, dict[str, _Tuning]()
     for name in _layers(measures, network):
         evidence = gather(name, prior, network)
-        teacher = _teacher(evidence)
+        teacher, strongest[name] = _teacher(evidence), evidence.strongest
         if teacher not in tunings:
             taught = evidence if teacher == name else gather(teacher, prior, network)
             tunings[teacher] = _tune(taught, network, terms_of(teacher))
         covariance, shares = tunings[teacher]
         system = replace(evidence.system, covariance=covariance)
+        if unlisted:
+            system = with_bounds(system, name, prior, unlisted)
         if terms := terms_of(name):
             system = terms.join(system, shares)
             term_shares[name] = round(float(shares[0]), 3), round(float(shares.sum()), 3)
@@ -83,7 +91,11 @@ def fit_adaptive(
             warnings.append(say("measure_converted", measure=name, donors=[donor]))
     if estimated := sum(bool(verdict.sigma and verdict.values) for verdict in network.verdicts):
         warnings.append(say("stations_estimated", count=estimated))
-    return AdaptiveField(prior, layers, donors, _recorded_gap(network), term_shares), network
+    return (
+        AdaptiveField(prior, layers, donors, _recorded_gap(network), term_shares, strongest),
+        network,
+        unlisted,
+    )
 
 
 def _donor(measure: str, network: Network) -> str:

@@ -1,0 +1,51 @@
+"""Strong shaking does not grow by the factor that weak shaking does, so corrections fade near a limit."""
+
+import numpy as np
+
+from yuremap.ground.amplification import amplification_of
+from yuremap.model.arrays import Floats
+from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import INTENSITY, JMA_CLASSES, log_pgv_from_intensity
+from yuremap.model.places import AVS30_RANGE, Places
+
+# Just under the top class, which takes a record or the equation itself.
+_HIGHEST_INFERRED = JMA_CLASSES.spans[JMA_CLASSES.labels[-1]][0] - 0.05
+# In log10 PGV: how far under the limit the bend begins, and the least room that is left above it.
+_BEND, _LEAST_ROOM = 0.25, 0.05
+# In units of the scatter, squared. Below this variance a record nearby is speaking.
+_UNSUPPORTED = 0.3
+# A base level at which any soil has reached its limit.
+_OVERWHELMING = 10.0
+
+
+def restrained(
+    measure: str, level: Floats, variance: Floats, trend: Floats, strongest: float, places: Places
+) -> Floats:
+    """The level, bent toward its limit wherever it exceeds both the trend and what any record supports."""
+    per_log = MEASURES[measure].per_log_pgv
+    if (lowest := _limits(measure, np.log10(AVS30_RANGE[:1]))) is None:
+        return level
+    if not (high := (level > float(lowest[1][0]) - _BEND * per_log) & (level > trend)).any():
+        return level
+    limits = _limits(measure, places.log_avs30[high])
+    assert limits is not None
+    of_soil, limit = limits
+    knee = np.maximum(np.maximum(trend[high], np.minimum(strongest, of_soil)), limit - _BEND * per_log)
+    room, excess = np.maximum(limit - knee, _LEAST_ROOM * per_log), np.maximum(level[high] - knee, 0)
+    level = level.copy()
+    level[high] -= (excess - room * np.tanh(excess / room)) * np.minimum(variance[high] / _UNSUPPORTED, 1)
+    return level
+
+
+def _limits(measure: str, log_avs30: Floats) -> tuple[Floats, Floats] | None:
+    """The soil's limit, and the most that corrections give. A measure tied to PGV takes intensity's."""
+    relation = MEASURES[measure].pgv_relation
+    if (soil := amplification_of(INTENSITY.name if relation else measure)) is None:
+        return None
+    of_soil = soil.to_surface(np.full(log_avs30.shape, _OVERWHELMING), log_avs30)
+    if relation is None:
+        return of_soil, of_soil
+    both = relation.from_log_pgv(
+        log_pgv_from_intensity(np.array([of_soil, of_soil.clip(max=_HIGHEST_INFERRED)]))
+    )
+    return both[0], both[1]
