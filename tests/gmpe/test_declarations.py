@@ -56,7 +56,9 @@ def test_a_new_distance_is_one_entry_and_is_computed_only_when_declared(register
 def test_a_component_is_converted_once_and_reaches_what_follows_from_pgv(register, monkeypatch):
     monkeypatch.setitem(COMPONENTS, "smaller", lambda measure: 0.1)
     register(component="smaller")
-    plain, converted = (site(measures=["pgv", "intensity"], **chosen)[0] for chosen in ({}, {"gmpe": "toy"}))
+    plain, converted = (
+        site(measures=["pgv", "intensity"], gmpe=name)[0] for name in ("si_midorikawa_1999", "toy")
+    )
     assert np.log10(converted["pgv"] / plain["pgv"]) == pytest.approx(0.1, abs=1e-4)
     assert converted["intensity"] - plain["intensity"] == pytest.approx(0.201, abs=1e-4)
 

@@ -30,7 +30,7 @@ def fujimoto_midorikawa(pgv):
 
 def test_estimates_match_a_dense_solve_with_the_reported_covariance():
     stations = only(clustered_stations(90), "pgv")
-    result = yuremap.estimate(adaptive(stations))
+    result = yuremap.estimate(adaptive(stations, gmpe="si_midorikawa_1999"))
     fit, rows = result["fit"]["pgv"], stations + SITES
     lon, lat, avs30 = (np.array([row[key] for row in rows], dtype=float) for key in ("lon", "lat", "avs30"))
     x, y = reference.project(EVENT, lon, lat)
@@ -71,12 +71,13 @@ def test_the_map_returns_the_records_even_intensity_7_on_soft_ground():
 
 
 def test_it_falls_back_smoothly_on_the_published_trend():
+    named = {"gmpe": "si_midorikawa_1999"}
     published, none = (
-        yuremap.estimate(body([], POINT, SITES, method=m))["sites"] for m in ("sawada2008", None)
+        yuremap.estimate(body([], POINT, SITES, method=m, **named))["sites"] for m in ("sawada2008", None)
     )
     far = station(lat=36.5, avs30=400)
-    (expected,) = yuremap.estimate(adaptive([], sites=[far]))["sites"]
-    one = yuremap.estimate(adaptive([far | {"pgv": expected["pgv"]}]))["sites"]
+    (expected,) = yuremap.estimate(adaptive([], sites=[far], **named))["sites"]
+    one = yuremap.estimate(adaptive([far | {"pgv": expected["pgv"]}], **named))["sites"]
     for measure in ("pgv", "intensity"):
         np.testing.assert_allclose(level(measure, none), level(measure, published), atol=1e-4)
         np.testing.assert_allclose(level(measure, one), level(measure, none), atol=0.04)

@@ -19,10 +19,13 @@ if TYPE_CHECKING:
 def learn_command(
     name: Annotated[str, typer.Option(help="The set's name. Each run adds a version.")],
     events: Annotated[
-        Path | None, typer.Argument(help="A table: event, lat, lon, depth_km, mj or mw.")
+        Path | None, typer.Argument(help="A table: event, lat, lon, depth_km, mj or mw. Or JMA's iYYYY.dat.")
     ] = None,
     observations: Annotated[
-        Path | None, typer.Argument(help="A station table with a column `event`.")
+        Path | None, typer.Argument(help="A station table with a column `event`. Or JMA's code_p.dat.")
+    ] = None,
+    years: Annotated[
+        list[Path] | None, typer.Argument(help="More of JMA's files, which may be zipped or in folders.")
     ] = None,
     stored: Annotated[bool, typer.Option("--stored", help="Learn from the service's stored events.")] = False,
     exclude: Annotated[list[str] | None, typer.Option(help="Leave out an event id, or a year.")] = None,
@@ -33,6 +36,7 @@ def learn_command(
     grids_dir: flags.GridsDir = None,
 ) -> None:
     """Learn station terms and a regional equation from past earthquakes."""
+    from yuremap.formats.agencies.jma_yearly import holds_yearly_files, read_yearly_files
     from yuremap.formats.files.reading import split_options
     from yuremap.formats.request.past_events import read_past_events
     from yuremap.grids.folder import open_grids
@@ -45,12 +49,19 @@ def learn_command(
     reading, others = split_options(flags.request_options(more))
     if others:
         raise InputError(Problem("--options", "takes only options for reading files", ", ".join(others)))
-    if stored and events is None:
+    files = [path for path in (events, observations, *(years or ())) if path is not None]
+    if stored and not files:
         requests = _stored_events(settings, exclude or [])
-    elif not stored and events is not None and observations is not None:
-        requests = read_past_events(events, observations, exclude or [], reading, settings, warnings)
+    elif not stored and files and holds_yearly_files(files):
+        requests = read_yearly_files(files, exclude or [], settings.max_bytes, warnings)
+    elif not stored and files and len(files) == 2:
+        requests = read_past_events(files[0], files[1], exclude or [], reading, settings, warnings)
     else:
-        raise InputError(Problem("learn", "give either EVENTS and OBSERVATIONS, or --stored"))
+        raise InputError(
+            Problem(
+                "learn", "give either EVENTS and OBSERVATIONS, or --stored, or JMA's iYYYY.dat and code_p.dat"
+            )
+        )
     with open_grids(settings.grids_dir, None, warnings) as grids:
         terms, fits = learn(requests, grids, reference, warnings)
     terms, path = TermSets(settings.data_dir).save(terms, name)

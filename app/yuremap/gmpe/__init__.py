@@ -1,6 +1,13 @@
 """Attenuation equations, one file for each paper."""
 
-from yuremap.gmpe import akkar_2014, boore_2014, ikemoto_2008, morikawa_fujiwara_2013, si_midorikawa_1999
+from yuremap.gmpe import (
+    akkar_2014,
+    boore_2014,
+    ikemoto_2008,
+    morikawa_fujiwara_2013,
+    si_midorikawa_1999,
+    yuremap_japan,
+)
 
 EQUATIONS = {
     equation.name: equation
@@ -11,6 +18,7 @@ EQUATIONS = {
         ikemoto_2008.EQUATION,
         boore_2014.EQUATION,
         akkar_2014.EQUATION,
+        yuremap_japan.EQUATION,
     )
 }
 DEFAULT_EQUATION = si_midorikawa_1999.EQUATION

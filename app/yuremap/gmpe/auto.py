@@ -1,11 +1,22 @@
 """The equation that `gmpe: auto` stands for."""
 
-from yuremap.gmpe import si_midorikawa_1999
+from yuremap.gmpe import si_midorikawa_1999, yuremap_japan
 from yuremap.gmpe.equation import Equation
 from yuremap.model.event import Event
-from yuremap.model.request import Options
+from yuremap.model.japan import in_japan
+from yuremap.model.request import AUTO, Options
 
 
 def choose_equation(event: Event, options: Options) -> Equation:
     """It depends on the event and the options alone, so that a later station cannot change it."""
+    if options.method == "adaptive" and in_japan(event):
+        return yuremap_japan.EQUATION
     return si_midorikawa_1999.EQUATION
+
+
+def infers_fault(options: Options) -> bool:
+    """Whether to seek a fault that is not given. A request that names a published equation has to ask."""
+    by_default = options.gmpe in (None, AUTO, yuremap_japan.EQUATION.name)
+    return options.method == "adaptive" and (
+        by_default if options.infer_fault is None else options.infer_fault
+    )

@@ -30,6 +30,11 @@ class Places:
         """V of the amplification equations: log10 of AVS30, held to their range."""
         return log10(np.clip(self.avs30, *AVS30_RANGE))
 
+    @cached_property
+    def memo(self) -> dict[object, Floats]:
+        """Where a costly term that several measures share is kept, under a key of all it depends on."""
+        return {}
+
     def site_value(self, name: str) -> Floats:
         """A declared site value, NaN where no grid has it."""
         return self.declared.get(name, np.array(np.nan))

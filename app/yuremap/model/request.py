@@ -33,6 +33,9 @@ class Options(BaseModel):
     )
     method: Method = "adaptive"
     gmpe: Label | None = Field(AUTO, description="The attenuation equation; see /v1/models")
+    infer_fault: bool | None = Field(
+        None, description="Seek a fault that is not given. By default, unless a published equation is named"
+    )
     pgv_amplification: Literal["midorikawa_1994", "jshis"] = "midorikawa_1994"
     grid: Label | None = Field(None, description="Use this site grid alone, not the finest at each cell")
     default_avs30: Avs30 = Field(

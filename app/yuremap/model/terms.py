@@ -77,6 +77,8 @@ class TermSet(_Stored):
     version: int = 0
     identity: str = ""
     synthetic: bool = False
+    # What the terms are relative to. It is a published equation, so they outlast a refit of a learned one.
+    trend: Literal["si_midorikawa_1999"] = "si_midorikawa_1999"
     events: list[PastEvent]
     stations: list[KnownStation]
     measures: dict[str, MeasureTerms]

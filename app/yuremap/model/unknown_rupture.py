@@ -26,6 +26,7 @@ _SHALLOWEST_KM = 1.0
 _PSEUDO_DEPTH_KM = 6.0
 _AZIMUTHS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _RADII = np.concatenate([[0.0], np.geomspace(0.5, 4000, 80)])
+_Size = Floats | float
 
 
 class UnknownRupture(Rupture):
@@ -38,16 +39,17 @@ class UnknownRupture(Rupture):
     def __init__(self, mw: float, kind: EventType, depth_km: float) -> None:
         super().__init__([], depth_km)
         self.length_km, width_km = (math.pow(10, a + b * mw) for a, b in _SIZES[kind])
-        # Shaking falls as 1 / (r + c), with Si and Midorikawa's c for PGV.
-        near_field = 0.0028 * math.pow(10, 0.5 * min(mw, 8.3))
+        near_field = near_field_km(mw)
         planes = product(_SIZE_FACTORS, _DIPS[kind], _ALONG, _DOWN)
+        east, north = np.outer(_RADII, np.sin(_AZIMUTHS)), np.outer(_RADII, np.cos(_AZIMUTHS))
         both = [
-            _plane_distances(size * self.length_km, min(size * width_km, _WIDEST_KM[kind]), depth_km, *shape)
+            plane_distances(
+                east, north, depth_km, size * self.length_km, min(size * width_km, _WIDEST_KM[kind]), *shape
+            )
             for size, *shape in planes
         ]
         distances, from_above = np.array(both).swapaxes(0, 1)
-        mean_square = np.exp(np.log(from_above**2 + _PSEUDO_DEPTH_KM**2).mean(axis=(0, 2)))
-        self._mean_joyner_boore = np.sqrt(np.maximum(mean_square - _PSEUDO_DEPTH_KM**2, 0))
+        self._mean_joyner_boore = mean_joyner_boore(from_above, axis=(0, 2))
         log_distance = np.log10(distances + near_field)
         self._mean_distance = 10 ** log_distance.mean(axis=(0, 2)) - near_field
         harmonics = np.fft.rfft(log_distance, axis=2) / len(_AZIMUTHS)
@@ -80,13 +82,31 @@ class UnknownRupture(Rupture):
         ]
 
 
-def _plane_distances(
-    length: float, width: float, depth: float, dip: float, along: float, down: float
+def near_field_km(mw: float) -> float:
+    """Shaking falls as 1 / (r + c). This is Si and Midorikawa's c for PGV."""
+    return 0.0028 * math.pow(10, 0.5 * min(mw, 8.3))
+
+
+def mean_joyner_boore(distances: Floats, axis: int | tuple[int, ...]) -> Floats:
+    """The Joyner-Boore distance that gives the mean shaking."""
+    mean_square = np.exp(np.log(distances**2 + _PSEUDO_DEPTH_KM**2).mean(axis=axis))
+    mean: Floats = np.sqrt(np.maximum(mean_square - _PSEUDO_DEPTH_KM**2, 0))
+    return mean
+
+
+def plane_distances(
+    east: Floats,
+    north: Floats,
+    depth: float,
+    length: _Size,
+    width: _Size,
+    dip: _Size,
+    along: _Size,
+    down: _Size,
 ) -> tuple[Floats, Floats]:
-    """Rupture and Joyner-Boore distances, by radius and azimuth, to a plane that strikes north."""
-    sine, cosine = math.sin(math.radians(dip)), math.cos(math.radians(dip))
-    above = min(down * width, max(depth - _SHALLOWEST_KM, 0) / sine)
-    east, north = np.outer(_RADII, np.sin(_AZIMUTHS)), np.outer(_RADII, np.cos(_AZIMUTHS))
+    """Rupture and Joyner-Boore distances to planes through the hypocentre that strike north."""
+    sine, cosine = np.sin(np.radians(dip)), np.cos(np.radians(dip))
+    above = np.minimum(down * width, max(depth - _SHALLOWEST_KM, 0) / sine)
     down_dip, normal = east * cosine - depth * sine, east * sine + depth * cosine
     past_end = north - np.clip(north, -along * length, (1 - along) * length)
     past_edge = down_dip - np.clip(down_dip, -above, width - above)

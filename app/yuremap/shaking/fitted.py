@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from yuremap.gmpe.auto import infers_fault
 from yuremap.gmpe.equation import Equation
 from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
@@ -17,6 +18,7 @@ from yuremap.model.request import Request
 from yuremap.model.source import Source, resolve_source
 from yuremap.model.terms import TermSet
 from yuremap.model.unknown_rupture import UnknownRupture
+from yuremap.shaking.adaptive.fault_search import infer_rupture, witnesses
 from yuremap.shaking.adaptive.fit import fit_adaptive
 from yuremap.shaking.adaptive.suspects import hold_suspects
 from yuremap.shaking.cut import Unlisted
@@ -112,7 +114,7 @@ def screen_request(request: Request) -> Screened:
 def fit_shaking(screened: Screened, resources: Resources) -> Shaking:
     request, verdicts, options = screened.request, screened.verdicts, screened.request.options
     warnings = [*screened.warnings, *resources.warnings]
-    source = _allow_for_no_fault(screened.source, request, warnings)
+    source = _allow_for_no_fault(screened, resources, warnings)
     trend = Trend(source, resources.equation, options.pgv_amplification)
     warnings += _equation_warnings(trend, request, resources.site_data)
     network = build_network(verdicts, source, resources.site_data, options.default_avs30, warnings)
@@ -122,25 +124,33 @@ def fit_shaking(screened: Screened, resources: Resources) -> Shaking:
         field, network = Sawada2008.fit(trend, network, options.measures, warnings)
     else:
         if resources.terms is not None:
-            history = lay_out(resources.terms, request, verdicts, network, warnings)
-        field, network, unlisted = fit_adaptive(
-            trend, network, options.measures, warnings, history, None
-        )
+            history = lay_out(resources.terms, trend, request, verdicts, network, warnings)
+        field, network, unlisted = fit_adaptive(trend, network, options.measures, warnings, history, None)
         field = hold_suspects(field, trend, network, options.measures, options.resolution_m)
     verdicts = revised(verdicts, network.verdicts)
     warnings = _station_warnings(verdicts) + warnings
     return Shaking(request, trend, verdicts, network, field, history, unlisted, tuple(warnings))
 
 
-def _allow_for_no_fault(source: Source, request: Request, warnings: list[Message]) -> Source:
+def _allow_for_no_fault(screened: Screened, resources: Resources, warnings: list[Message]) -> Source:
+    source, request = screened.source, screened.request
     if request.event.fault:
         return source
     if request.options.method == "sawada2008":
         warnings.append(say("no_fault_point_source"))
         return source
     rupture = UnknownRupture(source.mw, source.type, source.depth_km)
-    warnings.append(say("no_fault_any_direction", length_km=max(rupture.length_km, 1)))
-    return replace(source, rupture=rupture)
+    source, options = replace(source, rupture=rupture), request.options
+    remark = say("no_fault_any_direction", length_km=max(rupture.length_km, 1))
+    if infers_fault(options) and (nearest := witnesses(source, screened.verdicts)):
+        network = build_network(nearest, source, resources.site_data, options.default_avs30, [])
+        inferred = infer_rupture(Trend(source, resources.equation, options.pgv_amplification), network)
+        source = replace(source, rupture=inferred)
+        if found := inferred.finding:
+            low, high = found.length_km
+            remark = say("fault_inferred", strike=round(found.strike) % 180, low_km=low, high_km=high)
+    warnings.append(remark)
+    return source
 
 
 def _equation_warnings(trend: Trend, request: Request, site_data: SiteData) -> list[Message]:

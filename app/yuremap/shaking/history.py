@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yuremap.gmpe import yuremap_japan
+from yuremap.gmpe.yuremap_japan.correction import site_part
 from yuremap.ground.amplification import PGV_AMPLIFICATIONS
 from yuremap.ground.soil import Soil
 from yuremap.kriging.covariance import Exponentials
@@ -14,6 +16,7 @@ from yuremap.model.arrays import Floats, Integers
 from yuremap.model.event import Event
 from yuremap.model.grid import UNCOVERED, WATER
 from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.places import AVS30_RANGE, Places
 from yuremap.model.request import Request
 from yuremap.model.source import Source
@@ -22,6 +25,7 @@ from yuremap.shaking.matching import Matcher
 from yuremap.shaking.network import Network
 from yuremap.shaking.relations import conversion_error
 from yuremap.shaking.screening import Verdict
+from yuremap.shaking.trend import Trend
 
 # Each known station costs as much to solve for as one that reports.
 _MOST_STATIONS = 2000
@@ -45,6 +49,8 @@ class History:
     own_events: list[int]
     # In log10 PGV: what keeps a term true where the ground is now known to differ from the archive's.
     soil_shift: Floats
+    # In intensity: how much of each term the trend has learned already.
+    in_trend: Floats
 
     def donor(self, measure: str) -> str:
         return min(self.terms.measures, key=lambda name: conversion_error(measure, name))
@@ -61,7 +67,11 @@ class History:
             conversion_error(measure, donor) * per_log
         ) ** 2 / 2
         covariance = Exponentials(tuple(sill * factor**2 for sill in learned.sills), learned.ranges_km)
-        values, places = means[rows] * factor + self.soil_shift[rows] * per_log, self.places[rows]
+        shift = (
+            self.soil_shift
+            - self.in_trend * (measure in yuremap_japan.EQUATION.gives) / INTENSITY.per_log_pgv
+        )
+        values, places = means[rows] * factor + shift[rows] * per_log, self.places[rows]
         return System(places.x, places.y, values, covariance, np.empty((0, len(rows))), noise), rows
 
     def _means(self, learned: MeasureTerms) -> tuple[Floats, Floats]:
@@ -78,6 +88,7 @@ def station_means(stations: Integers, residuals: Floats, size: int) -> tuple[Flo
 
 def lay_out(
     terms: TermSet,
+    trend: Trend,
     request: Request,
     verdicts: Sequence[Verdict],
     network: Network,
@@ -116,7 +127,10 @@ def lay_out(
     soil_shift = _SOIL_SLOPE * (np.log10(np.clip(learned_on[known], *AVS30_RANGE)) - places.log_avs30)
     _explain(terms, len(own_events), len(known), len(network.verdicts) - len(rows), warnings)
     quiet = np.setdiff1d(np.array(silent, dtype=int), list(rows.values()))
-    return History(terms, known, lon[known], lat[known], places, rows, quiet, own_events, soil_shift)
+    in_trend = trend.learned * site_part(lon[known], lat[known])
+    return History(
+        terms, known, lon[known], lat[known], places, rows, quiet, own_events, soil_shift, in_trend
+    )
 
 
 def _assumed_from_grids(terms: TermSet, lon: Floats, lat: Floats, avs30: Floats, soil: Soil) -> None:

@@ -11,10 +11,12 @@ from yuremap.ground.soil import STATION_REACH_KM
 from yuremap.messages import Message, reason_fields, say, warning_fields
 from yuremap.model.arrays import Floats
 from yuremap.model.grid import UNCOVERED, WATER
+from yuremap.model.inferred_rupture import InferredRupture
 from yuremap.model.lattice import cell_centres
 from yuremap.model.measures import MEASURES
 from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.places import Places
+from yuremap.model.source import Source
 from yuremap.shaking.cut import Unlisted
 from yuremap.shaking.field import leave_one_out
 from yuremap.shaking.fitted import Shaking
@@ -44,6 +46,7 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[M
         | {"mw": number(source.mw), "type": source.type},
         "method": request.options.method,
         "gmpe": shaking.trend.equation.name,
+        "inferred_fault": _inferred_fault(source),
         "station_terms": _terms_summary(shaking.history),
         "reported_from": _cut_summary(shaking.unlisted),
         "fit": shaking.field.describe(),
@@ -79,10 +82,20 @@ def _cut_summary(unlisted: Unlisted | None) -> Json | None:
     }
 
 
+def _inferred_fault(source: Source) -> Json | None:
+    if not isinstance(source.rupture, InferredRupture) or (found := source.rupture.finding) is None:
+        return None
+    return {
+        "strike": round(found.strike) % 180,
+        "length_km": [round(km) for km in found.length_km],
+        "trace": np.transpose(source.frame.unproject(*np.transpose(found.ends))).round(4).tolist(),
+    }
+
+
 def _terms_summary(history: History | None) -> Json | None:
     if history is None:
         return None
-    return history.terms.model_dump(include={"name", "version", "identity"}) | {
+    return history.terms.model_dump(include={"name", "version", "identity", "trend"}) | {
         "stations_matched": len(history.rows),
         "stations_silent": len(history.silent),
         "reach_km": number(history.places.distance.max(initial=0)),

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
-from yuremap.gmpe import FALLBACK_EQUATION
+from yuremap.gmpe import FALLBACK_EQUATION, yuremap_japan
 from yuremap.gmpe.equation import Equation
 from yuremap.ground.amplification import Amplification, Linear, amplification_of
 from yuremap.model.arrays import Floats, Mask
@@ -28,6 +29,11 @@ class Trend:
     source: Source
     equation: Equation
     pgv_amplification: str
+
+    @cached_property
+    def learned(self) -> float:
+        """How much it takes from JMA's archive, from 0 to 1."""
+        return yuremap_japan.weight(self.source) if self.equation is yuremap_japan.EQUATION else 0.0
 
     def equation_for(self, measure: str) -> Equation:
         return _equation_for(self.equation, measure)

@@ -1,5 +1,6 @@
 """The source, the stations and the notices on a panel. Each returns the pixels that no label may cover."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _STAR, _FLAG, _DOT, _CROWDED_DOT = 12, 3.5, 3.5, 1.7
 def key_of(content: Content) -> str:
     """The marks that this map has, in words."""
     fault = ["□ 断層 fault"] if content.event.fault else []
+    fault += ["- - 揺れから推定した断層 fault inferred from shaking"] if _inferred_trace(content) else []
     stations = [words for kind, (words, _) in _STATIONS.items() if kind in content.stations]
     return "   ".join(["☆ 震央 epicentre", *fault, *stations])
 
@@ -54,9 +56,19 @@ def draw_source(axes: Axes, content: Content) -> Bbox:
     for ring in source.rupture.rings:
         lon, lat = source.frame.unproject(*ring[[0, 1, 2, 3, 0], :2].T)
         axes.plot(_unwrapped(lon, content), lat, color="black", linewidth=0.9, path_effects=HALO, zorder=3)
+    if trace := _inferred_trace(content):
+        lon, lat = np.transpose(trace)
+        axes.plot(
+            _unwrapped(lon, content), lat, "--", color="black", linewidth=1.2, path_effects=HALO, zorder=3
+        )
     east = float(_unwrapped(np.array(event.lon), content))
     axes.plot(east, event.lat, "*", ms=_STAR, mfc="white", mec="black", zorder=8)
     return around(axes, east, event.lat, _STAR)
+
+
+def _inferred_trace(content: Content) -> list[list[float]]:
+    found = json.loads(content.tags.get("inferred_fault", "null"))
+    return found["trace"] if found else []
 
 
 def draw_notices(axes: Axes, content: Content) -> list[Bbox]:

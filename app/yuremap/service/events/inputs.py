@@ -7,6 +7,7 @@ from contextlib import suppress
 from yuremap import workflow
 from yuremap.formats.reports.standing import Reported
 from yuremap.formats.stations.merge import without_nulls
+from yuremap.gmpe.auto import infers_fault
 from yuremap.messages import as_message, first_few, say
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError
@@ -54,6 +55,7 @@ def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings)
 def _pinned(event: Json, options: Options, settings: Settings) -> Json:
     """A name that cannot be resolved stays as it is, for `check` or the map to report."""
     sets, pinned = TermSets(settings.data_dir), options.model_dump(mode="json")
+    pinned["infer_fault"] = infers_fault(options)
     with suppress(InputError):
         pinned["gmpe"] = sets.equation(parse(Event, event), options).name
     label = options.station_terms or settings.station_terms or NO_TERMS

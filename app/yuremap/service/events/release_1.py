@@ -10,6 +10,7 @@ RELEASE_1_DEFAULTS: Json = {
     # As if chosen, which keeps the built-in soil out.
     "default_avs30": 400.0,
     "mask_sea": False,
+    "infer_fault": False,
 }
 # The options that release 1 spelled out in every version's inputs.
 _SPELLED_OUT = {

@@ -77,6 +77,9 @@ class Estimates(BaseModel):
     event: dict[str, Any]
     method: str
     gmpe: str
+    inferred_fault: dict[str, Any] | None = Field(
+        description="Its strike, length_km and trace, if stations reveal it"
+    )
     station_terms: dict[str, Any] | None
     fit: dict[str, Any] = Field(description="The trend's corrections and the covariance, by kriged measure")
     units: dict[str, str]

@@ -48,7 +48,7 @@ def model_routes(settings: Settings) -> APIRouter:
                 {"name": name, "default": name == defaults.pgv_amplification} for name in PGV_AMPLIFICATIONS
             ],
             "station_terms": [
-                terms.model_dump(include={"name", "version", "identity", "synthetic"})
+                terms.model_dump(include={"name", "version", "identity", "synthetic", "trend"})
                 | {
                     "events": len(terms.events),
                     "stations": len(terms.stations),

@@ -9,7 +9,7 @@ from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.system import SharedError, System
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.measures import MEASURES
-from yuremap.shaking.adaptive.prior import COVARIANCE, STATION_NOISE, Prior
+from yuremap.shaking.adaptive.prior import STATION_NOISE, Prior
 from yuremap.shaking.network import Network
 from yuremap.shaking.relations import conversion_error, convert
 from yuremap.shaking.screening import Verdict
@@ -61,7 +61,7 @@ def gather(measure: str, prior: Prior, network: Network, *, with_doubts: bool = 
         noise += np.array(doubts) * per_error**2
     low, high = (bounds - prior.trend.surface(measure, places)) / MEASURES[measure].scatter
     features = prior.features(measure, places)
-    system = System(places.x, places.y, (low + high) / 2, COVARIANCE, features, noise, tuple(shared))
+    system = System(places.x, places.y, (low + high) / 2, prior.covariance, features, noise, tuple(shared))
     return Evidence(measure, stations, donors, system, (high - low) / 2, float(bounds.max(initial=-np.inf)))
 
 

@@ -52,8 +52,8 @@ class AdaptiveField:
             )
             # The stations that tell the event's bias also tell how far its equation is out.
             untold = np.minimum(variance / _VARIANCE_WITH_NO_STATION, 1) ** 2
-            variance = scatter**2 * variance + untold * trend.variance_beyond_range(name, places)
-            mapped[name] = level, variance
+            variance = scatter**2 * self.prior.widening(name, places) * variance
+            mapped[name] = level, variance + untold * trend.variance_beyond_range(name, places)
         pgv, jma = PGV.name, INTENSITY.name
         if pgv in mapped and jma in mapped:
             mapped[pgv], mapped[jma] = self._reconcile(mapped[pgv], mapped[jma])
@@ -95,6 +95,7 @@ class AdaptiveField:
         for name, layer in self.layers.items():
             covariance, unit = layer.kriging.system.covariance, MEASURES[name].scatter
             corrections = layer.kriging.coefficients[:4] * unit * np.array([1, 1, PER_KM, 1])
+            corrections *= self.prior.correction_sigmas
             described[name] = {
                 "stations": layer.stations,
                 "corrections": dict(zip(CORRECTIONS, corrections.round(6).tolist(), strict=True)),

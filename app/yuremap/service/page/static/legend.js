@@ -22,6 +22,7 @@ export function drawLegend(view, name) {
     el("p", { class: "quiet" },
       key("", "★", "epicentre"),
       view.fault?.features.length > 0 && key("fault", "", "fault"),
+      view.version.summary.inferred_fault && key("inferred", "", "inferredFault"),
       stations.length > 0 && key("used", "", "used"),
       stations.some((station) => station.status === "used" && recordOf(station, name) === undefined) &&
         key("other", "", "otherMeasure"),

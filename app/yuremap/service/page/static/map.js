@@ -56,6 +56,11 @@ function drawSource(view) {
     L.polyline(outline, { ...still, color: "#fff", weight: 4, opacity: 0.8 }).addTo(source);
     L.polyline(outline, { ...still, color: "#111", weight: 2 }).addTo(source);
   }
+  const trace = view.version.summary.inferred_fault?.trace.map(([lon, lat]) => position(lat, lon));
+  if (trace) {
+    L.polyline(trace, { ...still, color: "#fff", weight: 4, opacity: 0.8 }).addTo(source);
+    L.polyline(trace, { ...still, color: "#111", weight: 2, dashArray: "7 6", className: "inferred" }).addTo(source);
+  }
   const { lat, lon } = view.version.event;
   const icon = symbol("epicentre", "★", 20);
   L.marker(position(lat, lon), { icon, interactive: false, keyboard: false, zIndexOffset: 1000 }).addTo(source);

@@ -57,6 +57,7 @@ const WORDS = {
   stations: ["観測点", "Stations"],
   epicentre: ["震央", "Epicentre"],
   fault: ["断層", "Fault"],
+  inferredFault: ["揺れから推定した断層", "Fault inferred from shaking"],
   used: ["観測点", "Station"],
   rejected: ["除外", "Rejected"],
   otherMeasure: ["この指標の観測なし", "No record of this"],

@@ -1,0 +1,53 @@
+"""Si and Midorikawa (1999), with a correction learned from JMA's archive of intensities.
+
+intensity = Si and Midorikawa + weight (shape + path + source + site)
+
+scripts/fit_yuremap_japan.py fits it. The weight falls from 1 to 0 beyond the archive's places and magnitudes.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from yuremap.gmpe import si_midorikawa_1999
+from yuremap.gmpe.yuremap_japan.correction import Correction, smooth_step, support
+from yuremap.gmpe.yuremap_japan.parts import Hypocentre
+from yuremap.model.arrays import Floats
+from yuremap.model.measures.jma_intensity import INTENSITY
+from yuremap.model.measures.peaks import PGV
+from yuremap.model.places import Places
+from yuremap.model.source import Source
+
+_PUBLISHED = si_midorikawa_1999.EQUATION
+# Intensity for each log10 of PGV in weak shaking (Fujimoto and Midorikawa 2005).
+_PER_LOG_PEAK = 2.262
+
+
+def weight(source: Source) -> float:
+    """How much of the correction an earthquake takes. The archive's largest ones are deep."""
+    largest = 7.5 + 0.5 * float(smooth_step(source.depth_km, 60, 120))
+    by_place = float(support(np.array([source.frame.lon]), np.array([source.frame.lat]))[0])
+    return by_place * float(smooth_step(source.mw, 2.0, 3.5) * smooth_step(source.mw, largest + 1, largest))
+
+
+def _level(measure: str, source: Source, places: Places) -> Floats:
+    if measure == INTENSITY.name:
+        published, share = _PUBLISHED.predict(measure, source, places), weight(source)
+    else:
+        published, share = _PUBLISHED.level(measure, source, places), weight(source) / _PER_LOG_PEAK
+    if not share:
+        return published
+    origin = Hypocentre(source.frame.lon % 360, source.frame.lat, source.depth_km)
+    return published + share * Correction(origin, source.mw).at(places)
+
+
+EQUATION = replace(
+    _PUBLISHED,
+    name="yuremap_japan",
+    citation="Si and Midorikawa (1999), corrected from the Japan Meteorological Agency's archive",
+    measures=(PGV.name, "pga", INTENSITY.name),
+    level=_level,
+    magnitude_range=(3.8, 8.3),
+    max_depth_km=700,
+    max_distance_km=1000,
+)

@@ -1,0 +1,126 @@
+"""The fitted correction, in intensity, for one earthquake."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from importlib.resources import files
+
+import numpy as np
+
+from yuremap.gmpe.yuremap_japan.parts import PARTS, SITE, SUPPORT, Hypocentre, shape_by_event, shape_by_place
+from yuremap.gmpe.yuremap_japan.splines import Splines
+from yuremap.model.arrays import Floats
+from yuremap.model.places import Places
+
+# The parts that depend on the earthquake are summed once on this lattice, and cells read that.
+_SUMMED = Splines(0.25)
+_DEEP_KM = (120.0, 130.0, 160.0, 200.0, 250.0, 300.0, 350.0, 400.0, 500.0, 600.0)
+# Spreading alone takes 2.01 from intensity for a tenfold depth.
+_MOST_RISE_PER_TENFOLD = 1.4
+_LARGE_MW, _NEAR_KM = (6.7, 7.4), (120.0, 30.0)
+# Coefficients are stored as whole numbers of this.
+UNIT = 1e-4
+
+
+def smooth_step(value: Floats | float, zero: float, one: float) -> Floats:
+    """From 0 to 1 between these two values, with no slope at either."""
+    share: Floats = np.clip((value - zero) / (one - zero), 0, 1)
+    return share * share * (3 - 2 * share)
+
+
+@cache
+def coefficients() -> Mapping[str, Floats]:
+    with (files("yuremap.gmpe") / "tables" / "yuremap_japan.npz").open("rb") as file, np.load(file) as stored:
+        return {name: (stored[name] * UNIT).astype(np.float32) for name in stored.files if name != "credit"}
+
+
+def support(lon: Floats, lat: Floats) -> Floats:
+    """1 among the archive's stations and earthquakes, and 0 far from them."""
+    return SUPPORT.at(coefficients()["support"], lon, lat).clip(0, 1)
+
+
+def site_part(lon: Floats, lat: Floats) -> Floats:
+    """What a place adds in every earthquake, beyond its AVS30."""
+    coarse, fine = (splines.at(coefficients()[name], lon, lat) for name, splines in SITE.items())
+    return coarse + fine
+
+
+def _path_and_source(origin: Hypocentre, lon: Floats, lat: Floats, only: str | None = None) -> Floats:
+    total = np.zeros(len(lon))
+    for part in PARTS:
+        if only in (None, part.where):
+            for nodes, weights in part.reads(origin, lon, lat):
+                total += np.einsum("ij,ij->i", coefficients()[part.name][nodes], weights)
+    return total
+
+
+@cache
+def _supported_nodes() -> tuple[np.ndarray, Floats, Floats]:
+    lon, lat = _SUMMED.nodes()
+    held = support(lon, lat) > 0
+    return held, lon[held], lat[held]
+
+
+@lru_cache(maxsize=16)
+def _summed(origin: Hypocentre) -> Floats:
+    held, lon, lat = _supported_nodes()
+    surface = np.zeros(_SUMMED.shape, np.float32)
+    surface[held] = _path_and_source(origin, lon, lat)
+    return surface
+
+
+def _shape(mw: float, depth_km: float, distance: Floats, log_avs30: Floats) -> Floats:
+    factors = (shape_by_event(mw, depth_km) @ coefficients()["shape"]).tolist()
+    total = np.zeros_like(distance)
+    for factor, term in zip(factors, shape_by_place(distance, log_avs30), strict=True):
+        total += factor * term
+    return total
+
+
+@lru_cache(maxsize=16)
+def _rise_with_depth(origin: Hypocentre, mw: float) -> float:
+    """What to take off above a deep source, so that it shakes less there than a shallower one would.
+
+    Deep earthquakes are few, and nothing in the fit forbids the reverse.
+    """
+    if origin.depth_km <= _DEEP_KM[0]:
+        return 0.0
+    lon, lat, levels = np.array([origin.lon]), np.array([origin.lat]), []
+    for km in [*(km for km in _DEEP_KM if km < origin.depth_km), origin.depth_km]:
+        shape = _shape(mw, km, np.array([km]), np.array([2.55]))
+        path = _path_and_source(replace(origin, depth_km=km), lon, lat)
+        levels.append(float((shape + path)[0]) - _MOST_RISE_PER_TENFOLD * math.log10(km))
+    return levels[-1] - min(levels)
+
+
+@dataclass(frozen=True)
+class Correction:
+    origin: Hypocentre
+    mw: float
+
+    def at(self, places: Places) -> Floats:
+        """Places in no direction have the shape and the source's part alone."""
+        if self not in places.memo:
+            places.memo[self] = self._at(places)
+        return places.memo[self]
+
+    def _at(self, places: Places) -> Floats:
+        total = _shape(self.mw, self.origin.depth_km, places.distance, places.log_avs30)
+        if rise := _rise_with_depth(self.origin, self.mw):
+            total -= rise / (1 + ((places.x**2 + places.y**2) / self.origin.depth_km**2) ** 2)
+        if (lon := places.lon) is None or (lat := places.lat) is None:
+            epicentre = np.array([self.origin.lon]), np.array([self.origin.lat])
+            total += _path_and_source(self.origin, *epicentre, only="source")[0]
+            return total * self._share(places.distance)
+        # The shape does not fade with the place. It is well under 0 far off, so shaking would grow outward.
+        total += support(lon, lat) * _SUMMED.at(_summed(self.origin), lon, lat)
+        total *= self._share(places.distance)
+        total += site_part(lon, lat)
+        return total
+
+    def _share(self, distance: Floats) -> Floats | float:
+        """The archive has no record near a large earthquake, and those are the published equation's data."""
+        if not (large := float(smooth_step(self.mw, *_LARGE_MW))):
+            return 1.0
+        return 1 - large * smooth_step(distance, *_NEAR_KM)

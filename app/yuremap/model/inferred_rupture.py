@@ -1,0 +1,75 @@
+"""A fault that the stations have narrowed down, as the average over the planes that they allow."""
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+
+from yuremap.model.arrays import Floats, Integers
+from yuremap.model.unknown_rupture import UnknownRupture, mean_joyner_boore, near_field_km, plane_distances
+
+# Distances are tabled on a square lattice that is fine near the fault and coarse far from it.
+_NODES = 241
+_TABLED_KM = 4000.0
+
+
+@dataclass(frozen=True)
+class Planes:
+    """Planes through the hypocentre. It lies a share `along` the length, and `down` the width."""
+
+    length: Floats
+    width: Floats
+    strike: Floats
+    dip: Floats
+    along: Floats
+    down: Floats
+
+    def __getitem__(self, which: Integers | slice) -> "Planes":
+        return Planes(*(getattr(self, column.name)[which] for column in fields(self)))
+
+    def distances(self, depth_km: float, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Rupture and Joyner-Boore distances from each plane (rows) to each point."""
+        length, width, strike, dip, along, down = (
+            getattr(self, column.name)[:, None].astype(x.dtype) for column in fields(self)
+        )
+        sine, cosine = np.sin(np.radians(strike)), np.cos(np.radians(strike))
+        across, ahead = x * cosine - y * sine, x * sine + y * cosine
+        return plane_distances(across, ahead, depth_km, length, width, dip, along, down)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What may be said of a fault when the planes agree. `strike` is under 180, since dip is not resolved."""
+
+    strike: float
+    length_km: tuple[float, float]
+    # Its two ends, in km east and north of the epicentre.
+    ends: tuple[tuple[float, float], tuple[float, float]]
+
+
+class InferredRupture(UnknownRupture):
+    """Its distance is the one that gives the mean shaking over `planes`. The spread stays as it was."""
+
+    def __init__(self, mw: float, depth_km: float, planes: Planes, finding: Finding | None) -> None:
+        super().__init__(mw, "crustal", depth_km)
+        self.finding = finding
+        self._scale_km = float(np.median(planes.length)) / 2
+        self._edge = math.asinh(_TABLED_KM / self._scale_km)
+        axis = self._scale_km * np.sinh(np.linspace(-self._edge, self._edge, _NODES, dtype=np.float32))
+        x, y = np.meshgrid(axis, axis)
+        rupture, from_above = planes.distances(depth_km, x.ravel(), y.ravel())
+        near_field = near_field_km(mw)
+        self._table = (np.exp(np.log(rupture + near_field).mean(axis=0)) - near_field).reshape(x.shape)
+        self._table_from_above = mean_joyner_boore(from_above, axis=0).reshape(x.shape)
+
+    def distance(self, x: Floats, y: Floats, depth: float = 0.0) -> Floats:
+        return self._read(self._table, x, y)
+
+    def joyner_boore(self, x: Floats, y: Floats) -> Floats:
+        return self._read(self._table_from_above, x, y)
+
+    def _read(self, table: Floats, x: Floats, y: Floats) -> Floats:
+        nodes = (np.arcsinh(np.array([y, x]) / self._scale_km) / self._edge + 1) * ((_NODES - 1) / 2)
+        km: Floats = map_coordinates(table, nodes, output=x.dtype, order=1, mode="nearest")
+        return km
