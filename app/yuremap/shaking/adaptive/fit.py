@@ -34,6 +34,8 @@ _MOST_FITTED = 800
 _ENOUGH_OF_ITS_OWN = 50
 # Keeps two records at nearly one spot from ruling the likelihood.
 _FIT_NOISE = 0.02
+# The stations that a cut leaves scatter too little. If it takes more than this share, the prior stands.
+_MOST_CUT = 0.1
 
 # The covariance, and the shares of the station terms.
 _Tuning = tuple[Exponentials, Floats]
@@ -70,7 +72,7 @@ def fit_adaptive(
         teacher, strongest[name] = _teacher(evidence), evidence.strongest
         if teacher not in tunings:
             taught = evidence if teacher == name else gather(teacher, prior, network)
-            tunings[teacher] = _tune(taught, network, terms_of(teacher))
+            tunings[teacher] = _tune(taught, network, terms_of(teacher), unlisted)
         covariance, shares = tunings[teacher]
         system = replace(evidence.system, covariance=covariance)
         if unlisted:
@@ -122,12 +124,16 @@ def _teacher(evidence: Evidence) -> str:
     return max(sorted(counts), key=counts.__getitem__)
 
 
-def _tune(evidence: Evidence, network: Network, terms: Terms | None) -> _Tuning:
+def _tune(evidence: Evidence, network: Network, terms: Terms | None, unlisted: Unlisted | None) -> _Tuning:
     distance = network.places.distance[evidence.stations]
     own = np.flatnonzero([donor == evidence.measure for donor in evidence.donors])
     nearest_first = own[np.argsort(distance[own], kind="stable")]
     # An offshore or deep event may have no station that close.
     count = np.clip(np.count_nonzero(distance[own] <= _FIT_WITHIN_KM), _ENOUGH_OF_ITS_OWN, _MOST_FITTED)
+    if unlisted is not None:
+        reach = distance[nearest_first[:count]].max(initial=0)
+        if np.count_nonzero(unlisted.places.distance[unlisted.below] <= reach) > _MOST_CUT * count:
+            count = 0
     system = as_uniform(evidence.system, evidence.half_widths)[nearest_first[:count]]
     system = replace(system, noise=system.noise + _FIT_NOISE)
     return (fit_covariance(system), np.zeros(2)) if terms is None else terms.tune(system)
