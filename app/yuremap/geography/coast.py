@@ -1,12 +1,14 @@
 """Land and sea anywhere on Earth, from OpenStreetMap's coastline. Lakes and rivers are land."""
 
 import threading
+from functools import lru_cache
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yuremap.geography.coast_file import PER_DEGREE, Shores, band_of, load_shores, spans
 from yuremap.model.arrays import Floats, Integers, Mask
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 CREDIT = "Coastline © OpenStreetMap contributors"
 _TURN = 360 * PER_DEGREE
+_KEPT_BLOCKS = 512
 _OPENING = threading.Lock()
 _opened: dict[Path, "Coast"] = {}
 
@@ -40,6 +43,8 @@ class Coast:
 
     def __init__(self, shores: Shores) -> None:
         self._shores = shores
+        # An event's versions and products go over the same tiles again and again.
+        self._packed_cells = lru_cache(_KEPT_BLOCKS)(self._pack_cells)
 
     def is_land(self, lon: Floats, lat: Floats) -> Mask:
         """`lon` and `lat` broadcast. A row of longitudes with a column of latitudes is the fast case."""
@@ -60,6 +65,11 @@ class Coast:
 
     def has_land(self, lon: Floats, lat: Floats, resolution_m: int) -> Mask:
         """Which cells of a block hold any land. It takes the centres of the columns and of the rows."""
+        packed = self._packed_cells(lon.astype(float).tobytes(), lat.astype(float).tobytes(), resolution_m)
+        return np.unpackbits(packed, axis=1, count=len(lon)).view(bool)
+
+    def _pack_cells(self, columns: bytes, rows: bytes, resolution_m: int) -> NDArray[np.uint8]:
+        lon, lat = np.frombuffer(columns), np.frombuffer(rows)
         land = self.is_land(lon[None, :], lat[:, None])
         cell = PER_DEGREE / np.array(CELLS_PER_DEGREE[resolution_m])
         corner = np.array([lon[0], lat[-1]]) * PER_DEGREE - cell / 2
@@ -67,13 +77,14 @@ class Coast:
         east, south, north = west + len(lon) * cell[0], corner[1], corner[1] + len(lat) * cell[1]
         for turn in (0, _TURN) if east > _TURN / 2 else (0,):
             for band in range(*band_of(np.array([south, north]).astype(int)) + np.array([0, 1])):
-                edges = self._edges(band, west - turn, south, east - turn, north)
-                start, end = ((points - (west - turn, south)) / cell for points in edges)
-                near = (np.maximum(start, end) >= 0) & (np.minimum(start, end) < land.shape[::-1])
-                column, row = _cells_along(start[near.all(axis=1)], end[near.all(axis=1)])
+                x0, y0, x1, y1 = self._edges(band, west - turn, south, east - turn, north)
+                near = np.flatnonzero(np.maximum(x0, x1) >= west - turn)
+                across = ((x[near] - (west - turn)) / cell[0] for x in (x0, x1))
+                up = ((y[near] - south) / cell[1] for y in (y0, y1))
+                column, row = _cells_along(tuple(across), tuple(up))
                 inside = (column >= 0) & (column < len(lon)) & (row >= 0) & (row < len(lat))
-                land[-1 - row[inside], column[inside]] = True
-        return land
+                land[::-1][row[inside], column[inside]] = True
+        return np.packbits(land, axis=1)
 
     def polygons(self, bbox: tuple[float, float, float, float], tolerance: float) -> list["Polygon"]:
         """The land within west, south, east, north, true to about `tolerance` degrees. It is for drawing.
@@ -115,28 +126,28 @@ class Coast:
         for first, end in pairwise([0, *np.flatnonzero(np.diff(band_of(parallels))) + 1, len(parallels)]):
             rows, crossings = self._crossings(parallels[first:end], meridians[0], meridians[-1])
             np.logical_xor.at(toggles, (first + rows, np.searchsorted(meridians, crossings)), True)
-        land: Mask = np.logical_xor.accumulate(toggles, axis=1)[row][:, column]
+        land: Mask = np.logical_xor.accumulate(toggles, axis=1).take(row, axis=0).take(column, axis=1)
         return land
 
     def _crossings(self, parallels: Integers, west: float, east: float) -> tuple[Integers, Integers]:
         """Which of one band's sorted parallels the shore crosses, and where."""
-        start, end = self._edges(int(band_of(parallels[0])), west, parallels[0], east, parallels[-1])
-        low, high = np.sort([np.searchsorted(parallels, points[:, 1]) for points in (start, end)], axis=0)
-        rows, edge = spans(low, high - low), np.repeat(np.arange(len(low)), high - low)
-        (x, y), (across, up) = start[edge].T, (end[edge] - start[edge]).T
-        return rows, np.rint(x + (parallels[rows] - y) * across / up).astype(np.intp)
+        x0, y0, x1, y1 = self._edges(int(band_of(parallels[0])), west, parallels[0], east, parallels[-1])
+        first, second = np.searchsorted(parallels, y0), np.searchsorted(parallels, y1)
+        counts = np.abs(first - second)
+        rows, edge = spans(np.minimum(first, second), counts), np.repeat(np.arange(len(counts)), counts)
+        x, y = x0[edge], y0[edge]
+        return rows, np.rint(x + (parallels[rows] - y) / (y1[edge] - y) * (x1[edge] - x)).astype(np.intp)
 
-    def _edges(
-        self, band: int, west: float, south: float, east: float, north: float
-    ) -> tuple[Floats, Floats]:
-        """The ends of the edges in a box and west of it. A ring that lies wholly west counts for nothing."""
+    def _edges(self, band: int, west: float, south: float, east: float, north: float) -> list[Integers]:
+        """x0, y0, x1, y1 of the edges in a box and west of it, but for rings that lie wholly west."""
         shores = self._shores
         runs = shores.runs[shores.bands[band] : shores.bands[band + 1]]
         runs = runs[
             (runs[:, 2] <= east) & (runs[:, 3] <= north) & (runs[:, 4] >= west) & (runs[:, 5] >= south)
         ]
         first = spans(runs[:, 0], runs[:, 1] - runs[:, 0])
-        return shores.points.take(first, axis=0) * 1.0, shores.points.take(first + 1, axis=0) * 1.0
+        flat = shores.points.ravel()
+        return [flat.take(2 * first + offset).astype(np.intp) for offset in range(4)]
 
 
 def _units(lon: Floats, lat: Floats) -> tuple[Integers, Integers]:
@@ -144,10 +155,11 @@ def _units(lon: Floats, lat: Floats) -> tuple[Integers, Integers]:
     return (x + _TURN // 2) % _TURN - _TURN // 2, y
 
 
-def _cells_along(start: Floats, end: Floats) -> Integers:
-    """The columns and rows that segments pass through, to within a quarter of a cell."""
-    counts = np.ceil(4 * np.abs(end - start).max(axis=1, initial=0)).astype(np.intp)
-    segment = np.repeat(np.arange(len(counts)), counts)
-    along = spans(0 * counts, counts) / counts[segment]
-    cells: Integers = np.floor(start[segment] + along[:, None] * (end - start)[segment]).astype(np.intp).T
-    return cells
+def _cells_along(x: tuple[Floats, ...], y: tuple[Floats, ...]) -> list[Integers]:
+    """The columns and rows that segments pass through, to within a quarter of a cell, given their ends."""
+    counts = np.ceil(4 * np.maximum(np.abs(x[1] - x[0]), np.abs(y[1] - y[0]))).astype(np.intp)
+    along = spans(0 * counts, counts) / np.repeat(counts, counts)
+    return [
+        np.floor(np.repeat(start, counts) + along * np.repeat(end - start, counts)).astype(np.intp)
+        for start, end in (x, y)
+    ]

@@ -66,7 +66,7 @@ class GridStack:
             found = self._builtin.sample(lon, lat)[0]
             uncovered &= found > 0
             np.copyto(values, found, where=uncovered)
-            origin[uncovered] = len(self._rasters)
+            np.copyto(origin, len(self._rasters), where=uncovered)
         return values, origin
 
     def _from_data(self, lon: Floats, lat: Floats) -> tuple[Floats, Integers]:

@@ -88,7 +88,10 @@ class Raster:
             rows, columns = row[good_row].astype(int), column[good_column].astype(int)
             if (np.ptp(rows) + 1) * (np.ptp(columns) + 1) <= _LARGEST_WINDOW:
                 block = self._read(rows, columns, band)
-                values[covered] = block[rows - rows.min()][:, columns - columns.min()].ravel()
+                block = block.take(rows - rows.min(), axis=0).take(columns - columns.min(), axis=1)
+                if block.shape == covered.shape:
+                    return block, covered
+                values[covered] = block.ravel()
                 return values, covered
         rows, columns = (
             np.broadcast_to(index, covered.shape)[covered].astype(int) for index in (row, column)

@@ -76,7 +76,8 @@ class Soil:
         avs30, origin = self.grids.sample(lon[None, :], lat[:, None])
         if self.sea is not None and (unsure := self._needs_coast(origin)).any():
             wet = unsure & ~self.sea.land.has_land(lon, lat, self.sea.resolution_m)
-            avs30[wet], origin[wet] = np.nan, WATER
+            np.copyto(avs30, np.nan, where=wet)
+            np.copyto(origin, WATER, where=wet)
         return avs30, origin
 
     def with_soundings(self, avs30: Floats, origin: Integers, x: Floats, y: Floats) -> Floats:
