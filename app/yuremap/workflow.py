@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from yuremap.geography.coast import open_coast
+from yuremap.geography.density import installed_density
 from yuremap.gmpe.equation import Equation, declared_distances, gridded_values
 from yuremap.grids.basin import open_basin
 from yuremap.grids.folder import open_grids
@@ -112,9 +113,12 @@ def _open_resources(checked: _Checked, settings: Settings) -> Iterator[Resources
         open_grids(folder, options.grid, warnings, options.builtin_soil, coast) as grids,
         ExitStack() as stack,
     ):
+        # The published method stays as published.
+        allows = options.method != "sawada2008"
+        density = installed_density(settings.data_dir)
         sea = None if coast is None else Sea(coast, options.resolution_m)
         others = {name: stack.enter_context(_SITE_GRIDS[name](folder)) for name in gridded_values(equations)}
-        site_data = SiteData(grids, declared_distances(equations), others, sea)
+        site_data = SiteData(grids, declared_distances(equations), others, sea, allows, density)
         yield Resources(site_data, checked.equation, checked.terms, tuple(warnings))
 
 

@@ -53,7 +53,8 @@ def gather(measure: str, prior: Prior, network: Network, *, with_doubts: bool = 
     for reference in dict.fromkeys(v.station.estimated_from for v in verdicts if v.sigma):
         sizes = np.array([v.sigma if v.station.estimated_from == reference else 0.0 for v in verdicts])
         shared.append(SharedError(sizes * per_error, _SHARED_BY_ESTIMATES))
-    noise = np.full(len(stations), STATION_NOISE)
+    ground_sigma = network.ground_sigma(measure, prior.trend)[stations]
+    noise = STATION_NOISE + (ground_sigma / MEASURES[measure].scatter) ** 2
     for error in shared:
         noise += error.sizes**2 * (1 - error.correlation.variance)
     if with_doubts:
