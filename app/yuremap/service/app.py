@@ -28,6 +28,7 @@ from yuremap.service.page import page_routes
 from yuremap.service.stateless.grid_routes import grid_routes
 from yuremap.service.stateless.map_routes import map_routes
 from yuremap.service.stateless.model_routes import model_routes
+from yuremap.service.summaries.routes import summary_routes
 from yuremap.service.triggers.feeds import feeds
 from yuremap.service.triggers.poller import Poller
 from yuremap.service.triggers.routes import trigger_routes
@@ -82,6 +83,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(view_routes(store))
     app.include_router(tile_routes(store, pool))
     app.include_router(site_routes(store, pool))
+    app.include_router(summary_routes(store))
     app.include_router(export_routes(store, pool))
     app.include_router(stream_routes(store, background.stopping))
     app.include_router(grid_routes(settings))

@@ -136,6 +136,7 @@ class Summary(_Part):
         description="By class, with `no_data`, `outside` and `total`. Null if no file covers any of the map"
     )
     population_partial: bool = Field(description="People are unknown on some of the map's land")
+    partial_classes: list[str] = Field(description="The classes of that land. A count of 0 there is unknown")
     basis: Basis = Field(description="What `municipalities` lists. `towns` are points, with no people")
     municipalities: list[MunicipalitySummary] = Field(description="Worst first")
     prefectures: list[PrefectureSummary] = Field(description="Worst first")

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from yuremap import __version__, workflow
 from yuremap.grids.health import grids_stamp
@@ -20,8 +21,11 @@ from yuremap.service.outputs.version import MAP
 from yuremap.service.store import Store
 from yuremap.service.store.database import DISK_FULL
 from yuremap.service.store.files import StoredFile, keep_file
+from yuremap.service.summaries.making import mapped, with_changes
 from yuremap.shaking.mapping import Progress
 from yuremap.shaking.report import Json, silent_reports, station_reports
+from yuremap.summary.model import Summary
+from yuremap.summary_workflow import summarise
 
 _RETRY_DELAYS_S = (1.0, 4.0)
 _OUTAGE_RETRY_S = 5.0
@@ -42,8 +46,8 @@ def run_next(store: Store, stopping: threading.Event) -> bool:
     _log.info("map started", extra=about)
     try:
         with _heartbeat(store, job, stopping) as progress:
-            stored, result = _make_map(store, job, progress)
-            published = queue.finish(store, job, stored, result)
+            stored, result, summary = _make_map(store, job, progress)
+            published = queue.finish(store, job, stored, result, summary)
     except _AbandonedError:
         queue.give_back(store, job, "Its worker was shut down.", 0, at_fault=False)
     except Exception as error:
@@ -58,20 +62,34 @@ def run_next(store: Store, stopping: threading.Event) -> bool:
     return True
 
 
-def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, Json]:
+def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, Json, Summary | None]:
     request, settings = stored_request(job.inputs), store.settings.model_copy(update=job.inputs["settings"])
     with store.scratch.workspace() as folder, workflow.open_map(request, settings, progress) as shaking_map:
         # GDAL may only log a write that fails, so the room is made sure of before it and after.
         values = shaking_map.lattice.cells * len(shaking_map.shaking.bands)
         store.scratch.require_room(values * _BYTES_PER_VALUE)
         try:
-            summary = write_geotiff(shaking_map, folder / MAP)
+            about = write_geotiff(shaking_map, folder / MAP)
         finally:
             store.scratch.require_room()
         shaking = shaking_map.shaking
         reports = {"stations": station_reports(shaking), "silent_stations": silent_reports(shaking)}
-        stored = keep_file(store.files, job.folder, job.number, folder / MAP)
-    return stored, {"summary": summary, **reports, "software": f"yuremap {__version__}"}
+        result = {"summary": about, **reports, "software": f"yuremap {__version__}"}
+        summary = _summarise(store, job, result, folder / MAP, progress)
+        return keep_file(store.files, job.folder, job.number, folder / MAP), result, summary
+
+
+def _summarise(store: Store, job: Job, result: Json, path: Path, progress: Progress) -> Summary | None:
+    """Nothing that goes wrong here may cost the map. The first request for the summary tries again."""
+    try:
+        settings = store.settings.model_copy(update=job.inputs["settings"])
+        summary = summarise(mapped(job.inputs, result), path, settings, progress)
+        return with_changes(store, job.event_id, job.number, summary)
+    except _AbandonedError:
+        raise
+    except Exception as error:
+        _log.error("summary not made", extra={"event": job.event_id, "version": job.number}, exc_info=error)
+        return None
 
 
 def _handle_failure(store: Store, job: Job, error: Exception) -> None:

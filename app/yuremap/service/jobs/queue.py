@@ -15,7 +15,9 @@ from yuremap.service.outputs.version import MAP
 from yuremap.service.store import Store
 from yuremap.service.store.files import StoredFile
 from yuremap.service.store.tables import events, products, versions
+from yuremap.service.summaries.stored import keep_summary
 from yuremap.shaking.report import Json
+from yuremap.summary.model import Summary
 
 # A restart is not the job's fault, but a job that kills its process every time must end somewhere.
 MOST_INTERRUPTIONS = 10
@@ -92,8 +94,8 @@ def renew(store: Store, job: Job) -> bool:
         return db.execute(update(versions).where(job.held).values(due_at=ends)).rowcount > 0
 
 
-def finish(store: Store, job: Job, stored: StoredFile, result: Json) -> bool:
-    """Publish the map, with its notice, in one step. False if the job is no longer this worker's."""
+def finish(store: Store, job: Job, stored: StoredFile, result: Json, summary: Summary | None) -> bool:
+    """Publish the map, summary and notice in one step. False if the job is no longer this worker's."""
     counts = {name: result["summary"][name] for name in ("stations_used", "stations_rejected")}
     with store.database.write() as db:
         if (brief := db.scalar(select(versions.c.brief).where(job.held))) is None:
@@ -104,6 +106,8 @@ def finish(store: Store, job: Job, stored: StoredFile, result: Json) -> bool:
         db.execute(
             insert(products).values(event_id=job.event_id, number=job.number, name=MAP, **asdict(stored))
         )
+        if summary is not None:
+            keep_summary(db, job.event_id, job.number, summary)
         db.execute(update(events).where(events.c.id == job.event_id).values(latest=job.number))
         notify(
             db, store.settings, "version.done", job.event_id, job.number, stored_warnings(result["summary"])

@@ -67,7 +67,7 @@ async def serve_product(
         headers["Content-Location"] = link(version.store.settings, event_id, "versions", number, name)
     if not _matches(http.headers.get("if-match", "*"), etag):
         raise HTTPException(412, f"The product has changed. It is now that of version {number}.")
-    if _matches(http.headers.get("if-none-match", "").replace("W/", ""), etag):
+    if is_unchanged(http, etag):
         return Response(status_code=304, headers=headers)
     path = await to_thread.run_sync(version.path_of, stored)
     return FileResponse(path, 200, headers, product.media_type, filename=_filename(version, shown))
@@ -98,6 +98,10 @@ def version_headers(version: Version) -> dict[str, str]:
         "Yuremap-Drill": json.dumps(brief["event"]["drill"] or brief["event"]["synthetic"]),
         "Yuremap-Scenario": json.dumps(brief["scenario"]),
     }
+
+
+def is_unchanged(http: HttpRequest, etag: str) -> bool:
+    return _matches(http.headers.get("if-none-match", "").replace("W/", ""), etag)
 
 
 def _matches(header: str, etag: str) -> bool:

@@ -92,6 +92,28 @@ products = Table(
     ),
 )
 
+summaries = Table(
+    "summaries",
+    metadata,
+    Column("event_id", Text, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("content", Packed, nullable=False),
+    ForeignKeyConstraint(
+        ["event_id", "number"], ["versions.event_id", "versions.number"], ondelete="CASCADE"
+    ),
+)
+
+inventories = Table(
+    "inventories",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("created_at", Double, nullable=False),
+    Column("updated_at", Double, nullable=False),
+    Column("digest", Text, nullable=False),
+    Column("brief", JSON, nullable=False),
+    Column("content", Packed, nullable=False),
+)
+
 # The folders of deleted events, until their files are gone too.
 trash = Table("trash", metadata, Column("folder", Text, primary_key=True))
 

@@ -1,0 +1,1 @@
+"""The summary of each version: made with its map, kept, and served."""
