@@ -63,8 +63,7 @@ def find_asperities(
     """`origin_time` outranks the event's, and is taken as exact even on the minute."""
     event = request.event if origin_time is None else request.event.model_copy(update={"time": origin_time})
     origin = _origin(event, exact=origin_time is not None, end_s=end_s)
-    # What a record lacks of a map's measures does not matter here.
-    warnings = [note for note in request.notes if note.code != "record_lacks_measure"]
+    warnings = [note for note in request.notes if _matters(note)]
     source = resolve_source(event, warnings)
     subfaults, rejected = divide(source), _Rejected()
     envelopes = _envelopes(records, request.stations, source, subfaults, origin, rejected)
@@ -88,6 +87,12 @@ def find_asperities(
         )
     uniform = fit_uniform(subfaults, envelopes)
     return Asperities(event, source, fitted, uniform, objectives, end_s, envelopes, rejected, gap, warnings)
+
+
+def _matters(note: Message) -> bool:
+    """Not what a record lacks of a map's measures, nor its aftershocks, which are cut off."""
+    code = note.params["note"]["code"] if note.code == "record_note" else note.code
+    return code not in ("record_lacks_measure", "record_holds_several_earthquakes")
 
 
 def _origin(event: Event, exact: bool, end_s: float | None) -> float:
