@@ -78,6 +78,7 @@ class Settings(BaseSettings):
     max_streams: int = Field(500, ge=0)
 
     api_keys: Annotated[tuple[str, ...], NoDecode, _COMMAS] = Field((), repr=False)
+    read_keys: Annotated[tuple[str, ...], NoDecode, _COMMAS] = Field((), repr=False)
     protect_reads: bool = False
     cors_origins: Annotated[tuple[str, ...], NoDecode, _COMMAS] = ()
     public_url: _HttpUrl | None = None
@@ -112,6 +113,15 @@ class Settings(BaseSettings):
         "https://prod-is-usgs-sb-prod-publish.s3.amazonaws.com"
         "/67be4ac3d34e8876fcbfbd89/vs30_mosaic_median_30c.tif"
     )
+
+    @field_validator("read_keys")
+    @classmethod
+    def _only_read(cls, keys: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if keys and not info.data.get("api_keys"):
+            raise ValueError("needs YUREMAP_API_KEYS, without which anyone may change anything")
+        if {*keys} & {*info.data.get("api_keys", ())}:
+            raise ValueError("has a key that is also in YUREMAP_API_KEYS, which may change anything")
+        return keys
 
     @field_validator("protect_reads")
     @classmethod

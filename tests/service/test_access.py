@@ -1,3 +1,5 @@
+import re
+
 import pytest
 import uvicorn
 from prometheus_client.parser import text_string_to_metric_families
@@ -27,6 +29,38 @@ def test_keys_can_guard_reads_too(start):
         assert service.get(path, headers={"X-API-Key": "first"}).status_code == 200
     assert service.get("/readyz").json() == {"status": "ok"}
     assert service.get("/readyz?api_key=first").json()["checks"]["database"] == "ok"
+
+
+@pytest.mark.parametrize("protect_reads", [False, True])
+def test_a_read_key_reads_and_ranks_and_changes_nothing(start, protect_reads):
+    service = start(api_keys="writer", read_keys="reader", protect_reads=protect_reads)
+    writer, reader = {"X-API-Key": "writer"}, {"Authorization": "Bearer reader"}
+    service.put("/v1/events/exposure", json=body(), headers=writer)
+    service.work()
+    before, refused = service.get("/v1/events/exposure", headers=reader).json(), 0
+    for template, methods in service.get("/openapi.json").json()["paths"].items():
+        path = re.sub(r"\{\w+\}", "exposure", template.replace("{version}", "1"))
+        for method in methods.keys() - {"get"} if not template.endswith("/exposure") else ():
+            assert service.request(method, path, json=body(), headers=reader).status_code == 403, path
+            refused += 1
+    assert refused >= 9
+    assert service.get("/v1/events/exposure", headers=reader).json() == before
+    version, lat, lon = "/v1/events/exposure/versions/1", before["event"]["lat"], before["event"]["lon"]
+    places = f"name,lat,lon\nhall,{lat},{lon}\n"
+    assert service.post(f"{version}/exposure", content=places).status_code == 401
+    assert (
+        service.post(f"{version}/exposure", content=places, headers=reader).json()["places"][0]["rank"] == 1
+    )
+    for read in (f"point?lat={lat}&lon={lon}", f"closeup.tif?bbox={lon},{lat},{lon + 0.01},{lat + 0.01}"):
+        assert service.get(f"{version}/{read}&api_key=reader").status_code == 200
+
+
+def test_a_key_cannot_be_both_kinds(monkeypatch):
+    monkeypatch.setenv("YUREMAP_API_KEYS", "hush")
+    monkeypatch.setenv("YUREMAP_READ_KEYS", "other,hush")
+    with pytest.raises(InputError, match="also in YUREMAP_API_KEYS") as error:
+        load_settings()
+    assert "hush" not in str(error.value)
 
 
 def test_other_sites_need_the_cors_setting(start):
@@ -66,6 +100,7 @@ def test_listening_beyond_loopback_needs_a_key_or_the_flag(monkeypatch):
         ("WEBHOOK_SECRET", "hush", "24 or more"),
         ("DATABASE_URL", "mysql://user:hush@127.0.0.1/db", "postgresql://"),
         ("PROTECT_READS", "true", "needs YUREMAP_API_KEYS"),
+        ("READ_KEYS", "hush", "needs YUREMAP_API_KEYS"),
         ("TRIGGER_INTENSITY", "5", "5-"),
         ("TRIGGER_REGION", "122,46,154,20", "west, south, east, north"),
         ("TRIGGER_OPTIONS", "{", "JSON object"),

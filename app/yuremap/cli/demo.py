@@ -62,5 +62,5 @@ def _apart_from(real: "Settings", output: Path) -> "Settings":
             message = f"would put invented data into YUREMAP_{name.upper()} ({folder}); choose another folder"
             raise InputError(Problem("--output", message, str(output)))
     # Unlike the constructor, this does not read the environment.
-    keys = {"api_keys": real.api_keys, "protect_reads": real.protect_reads}
+    keys = {"api_keys": real.api_keys, "read_keys": real.read_keys, "protect_reads": real.protect_reads}
     return type(real).model_construct().model_copy(update=own | keys | {"log_format": "text"})

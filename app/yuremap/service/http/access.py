@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import re
 
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -15,27 +16,50 @@ _READS = ("GET", "HEAD", "OPTIONS")
 # What protect_reads guards. The rest is probes, and pages that hold no data.
 _DATA = ("/v1/", "/metrics")
 _CLOSE_UP = re.compile(r"/versions/[^/]+/closeup\.tif$")
+# The one POST that changes nothing and makes no map.
+_RANKING = re.compile(r"/v1/events/[^/]+/versions/[^/]+/exposure")
+_KEY_NEEDED = "This needs an API key, as `Authorization: Bearer KEY` or `X-API-Key: KEY`."
+_CHALLENGE = {"WWW-Authenticate": "Bearer"}
 
 
 class Keys:
     def __init__(self, settings: Settings) -> None:
-        self._digests = [_digest(key) for key in settings.api_keys]
+        self._writers = [_digest(key) for key in settings.api_keys]
+        self._readers = [_digest(key) for key in (*settings.api_keys, *settings.read_keys)]
         self._protect_reads = settings.protect_reads
 
     def admit(self, http: Request) -> bool:
         """Whether the request may do what its method does."""
-        reads = http.method in _READS
-        # A close-up is fetched like any file, but it computes a map of the caller's choosing.
-        guarded = not reads or self._protect_reads or _CLOSE_UP.search(http.scope["path"])
-        if not self._digests or not guarded:
+        if not self._writers:
             return True
-        scheme, _, token = http.headers.get("authorization", "").partition(" ")
-        offered = [http.headers.get("x-api-key", ""), token.strip() if scheme.lower() == "bearer" else ""]
-        if reads:
-            # EventSource and map layers cannot set a header.
-            offered.append(http.query_params.get("api_key", ""))
-        # Digests are of one length and all are compared, so the time taken says nothing about a key.
-        return sum(hmac.compare_digest(_digest(key), known) for key in offered for known in self._digests) > 0
+        if http.method not in _READS:
+            ranks = http.method == "POST" and _RANKING.fullmatch(_route_path(http))
+            return _offers(http, self._readers if ranks else self._writers)
+        # A close-up is fetched like any file, but it computes a map of the caller's choosing.
+        return not (self._protect_reads or _CLOSE_UP.search(http.scope["path"])) or self.is_reader(http)
+
+    def is_reader(self, http: Request) -> bool:
+        return _offers(http, self._readers)
+
+    def require_reader(self, http: Request) -> None:
+        """A dependency of the routes that are private wherever a key is set."""
+        if self._writers and not self.is_reader(http):
+            raise HTTPException(401, _KEY_NEEDED, _CHALLENGE)
+
+
+def _offers(http: Request, digests: list[bytes]) -> bool:
+    scheme, _, token = http.headers.get("authorization", "").partition(" ")
+    offered = [http.headers.get("x-api-key", ""), token.strip() if scheme.lower() == "bearer" else ""]
+    if http.method in _READS:
+        # EventSource and map layers cannot set a header.
+        offered.append(http.query_params.get("api_key", ""))
+    # Digests are of one length and all are compared, so the time taken says nothing about a key.
+    return sum(hmac.compare_digest(_digest(key), known) for key in offered for known in digests) > 0
+
+
+def _route_path(http: Request) -> str:
+    path: str = http.scope["path"].removeprefix(http.scope.get("root_path", ""))
+    return path
 
 
 def _digest(key: str) -> bytes:
@@ -52,10 +76,12 @@ class Access:
 
     def _refusal(self, http: Request) -> Response | None:
         reads, settings = http.method in _READS, self._settings
-        path = http.scope["path"].removeprefix(http.scope.get("root_path", ""))
-        if (not reads or path.startswith(_DATA)) and not self._keys.admit(http):
-            detail = "This needs an API key, as `Authorization: Bearer KEY` or `X-API-Key: KEY`."
-            return problem_response(401, detail, headers={"WWW-Authenticate": "Bearer"})
+        if (not reads or _route_path(http).startswith(_DATA)) and not self._keys.admit(http):
+            if self._keys.is_reader(http):
+                return problem_response(
+                    403, "This key can only read and rank. It is one of YUREMAP_READ_KEYS."
+                )
+            return problem_response(401, _KEY_NEEDED, headers=_CHALLENGE)
         # With no key, any page open in the operator's browser could otherwise post an earthquake.
         foreign = http.headers.get("sec-fetch-site") in ("cross-site", "same-site")
         welcome = settings.api_keys or {"*", http.headers.get("origin")} & {*settings.cors_origins}
