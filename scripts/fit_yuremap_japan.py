@@ -84,7 +84,7 @@ def rows_of(event, stations, positions, records):
     x, y = source.frame.project(lon, lat)
     places = Places(x, y, UnknownRupture(source.mw, source.type, source.depth_km).distance(x, y), avs30)
     trend = Trend(source, si_midorikawa_1999.EQUATION, "midorikawa_1994").surface("intensity", places)
-    by_place = np.transpose(shape_by_place(places.distance, places.log_avs30))
+    by_place = np.transpose(np.broadcast_arrays(*shape_by_place(places.distance, places.log_avs30)))
     shape = by_place @ shape_by_event(source.mw, source.depth_km)
     pieces, start = [(np.broadcast_to(np.arange(shape.shape[1]), shape.shape), shape)], shape.shape[1]
     for part in PARTS:

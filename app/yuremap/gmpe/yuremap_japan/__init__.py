@@ -6,6 +6,7 @@ scripts/fit_yuremap_japan.py fits it. The weight falls from 1 to 0 beyond the ar
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,11 +24,21 @@ _PUBLISHED = si_midorikawa_1999.EQUATION
 _PER_LOG_PEAK = 2.262
 
 
+def _origin(source: Source) -> Hypocentre:
+    return Hypocentre(source.frame.lon % 360, source.frame.lat, source.depth_km)
+
+
 def weight(source: Source) -> float:
-    """How much of the correction an earthquake takes. The archive's largest ones are deep."""
-    largest = 7.5 + 0.5 * float(smooth_step(source.depth_km, 60, 120))
-    by_place = float(support(np.array([source.frame.lon]), np.array([source.frame.lat]))[0])
-    return by_place * float(smooth_step(source.mw, 2.0, 3.5) * smooth_step(source.mw, largest + 1, largest))
+    """How much of the correction an earthquake takes."""
+    return _weight(_origin(source), source.mw)
+
+
+@lru_cache(maxsize=64)
+def _weight(origin: Hypocentre, mw: float) -> float:
+    # The archive's largest earthquakes are deep.
+    largest = 7.5 + 0.5 * float(smooth_step(origin.depth_km, 60, 120))
+    by_place = float(support(np.array([origin.lon]), np.array([origin.lat]))[0])
+    return by_place * float(smooth_step(mw, 2.0, 3.5) * smooth_step(mw, largest + 1, largest))
 
 
 def _level(measure: str, source: Source, places: Places) -> Floats:
@@ -37,8 +48,7 @@ def _level(measure: str, source: Source, places: Places) -> Floats:
         published, share = _PUBLISHED.level(measure, source, places), weight(source) / _PER_LOG_PEAK
     if not share:
         return published
-    origin = Hypocentre(source.frame.lon % 360, source.frame.lat, source.depth_km)
-    return published + share * Correction(origin, source.mw).at(places)
+    return published + share * Correction(_origin(source), source.mw).at(places)
 
 
 EQUATION = replace(

@@ -70,9 +70,13 @@ def _summed(origin: Hypocentre) -> Floats:
     return surface
 
 
+@lru_cache(maxsize=64)
+def _shape_factors(mw: float, depth_km: float) -> tuple[float, ...]:
+    return tuple((shape_by_event(mw, depth_km) @ coefficients()["shape"]).tolist())
+
+
 def _shape(mw: float, depth_km: float, distance: Floats, log_avs30: Floats) -> Floats:
-    factors = (shape_by_event(mw, depth_km) @ coefficients()["shape"]).tolist()
-    total = np.zeros_like(distance)
+    factors, total = _shape_factors(mw, depth_km), np.zeros_like(distance)
     for factor, term in zip(factors, shape_by_place(distance, log_avs30), strict=True):
         total += factor * term
     return total

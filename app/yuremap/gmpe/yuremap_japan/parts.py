@@ -42,11 +42,20 @@ def _depth_shares(depth_km: float, depths: Sequence[float]) -> Floats:
     return _shares(math.log(max(depth_km, 0) + 10), [math.log(km + 10) for km in depths])
 
 
-def shape_by_place(distance: Floats, log_avs30: Floats) -> list[Floats]:
+def shape_by_place(distance: Floats, log_avs30: Floats) -> list[Floats | float]:
     """The shape's terms that vary over a map: 1, two of the soil, and a ramp across each span of distance."""
     log_distance, soil = log10(distance + 10), log_avs30 - 2.55
-    ramps = [((log_distance - low) / (high - low)).clip(0, 1) for low, high in pairwise(_LOG_DISTANCES)]
-    return [np.ones_like(distance), soil, soil * (np.minimum(log_distance, 3) - 1.9), *ramps]
+    nearest, farthest = log_distance.min(initial=np.inf), log_distance.max(initial=0)
+    # A block of cells lies on one or two of the ramps, and the rest are constants there.
+    ramps = [
+        1.0
+        if nearest >= high
+        else 0.0
+        if farthest <= low
+        else ((log_distance - low) / (high - low)).clip(0, 1)
+        for low, high in pairwise(_LOG_DISTANCES)
+    ]
+    return [1.0, soil, soil * (np.minimum(log_distance, 3) - 1.9), *ramps]
 
 
 def shape_by_event(mw: float, depth_km: float) -> Floats:

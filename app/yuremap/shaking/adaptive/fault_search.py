@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
 from yuremap.gmpe.needs import JOYNER_BOORE
 from yuremap.kriging.intervals import as_uniform
@@ -24,6 +25,7 @@ from yuremap.shaking.trend import Trend
 
 _LEAST_MW = 6.5
 _DRAWN, _KEPT = 4000, 64
+_LEAST_COUNTING = 30
 _WIDEST_KM = 20.0
 # Farther stations say nothing of the fault, and cost their number cubed.
 _MOST_STATIONS = 300
@@ -84,8 +86,15 @@ def _weigh(planes: Planes, trend: Trend, network: Network) -> Floats:
         change = trend.surface(measure, _under(planes[some], trend.source, places)) - expected
         residuals = system.values - change / MEASURES[measure].scatter
         misfits[some] = np.einsum("ij,ij->i", residuals @ precision, residuals)
-    likelihood: Floats = np.exp((misfits.min() - misfits) / 2)
-    return likelihood / likelihood.sum()
+    return _tempered(-misfits / 2)
+
+
+def _tempered(log_likelihood: Floats) -> Floats:
+    """No fault is one plane, so the weights are softened until more than a lucky few of them count."""
+    weights: Floats = softmax(log_likelihood)
+    while weights @ weights > 1 / _LEAST_COUNTING:
+        weights = softmax(log_likelihood := 0.9 * log_likelihood)
+    return weights
 
 
 def _under(planes: Planes, source: Source, places: Places) -> Places:
