@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from yuremap.formats.stations.unlisted import read_cut
 from yuremap.geography.coast import open_coast
 from yuremap.geography.density import installed_density
 from yuremap.gmpe.equation import Equation, declared_distances, gridded_values
@@ -119,7 +120,8 @@ def _open_resources(checked: _Checked, settings: Settings) -> Iterator[Resources
         sea = None if coast is None else Sea(coast, options.resolution_m)
         others = {name: stack.enter_context(_SITE_GRIDS[name](folder)) for name in gridded_values(equations)}
         site_data = SiteData(grids, declared_distances(equations), others, sea, allows, density)
-        yield Resources(site_data, checked.equation, checked.terms, tuple(warnings))
+        cut = read_cut(screened.request, settings, warnings)
+        yield Resources(site_data, checked.equation, checked.terms, cut, tuple(warnings))
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude, MessageField, Value
 from yuremap.model.measures import MEASURES, measure_name
-from yuremap.model.station import Site, Station
+from yuremap.model.station import Site, Station, parse_class
 from yuremap.model.text import printable, quoted
 
 Bounds = tuple[float, float, float, float]
@@ -46,6 +46,9 @@ class Options(BaseModel):
     )
     mask_sea: bool = Field(True, description="Tell land from sea by the coastline, not by the grids alone")
     station_terms: Label | None = Field(None, description="A learned set, as NAME or NAME@VERSION, or none")
+    reported_from: str | None = Field(
+        None, description="A class, such as 3 or 5-. Stations that shook less were left out of the input"
+    )
     crs: Annotated[str, Field(pattern=r"^(?i:EPSG):[0-9]{4,6}$")] | None = Field(
         None, description="Reproject the GeoTIFF, for example to EPSG:6677"
     )
@@ -73,6 +76,11 @@ class Options(BaseModel):
         if not names or any(name not in MEASURES for name in names):
             raise ValueError(f"choose one or more of {', '.join(MEASURES)}")
         return names
+
+    @field_validator("reported_from", mode="before")
+    @classmethod
+    def _as_class(cls, given: object) -> str:
+        return parse_class(given)
 
     @field_validator("bbox")
     @classmethod

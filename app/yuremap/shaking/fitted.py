@@ -21,7 +21,7 @@ from yuremap.model.unknown_rupture import UnknownRupture
 from yuremap.shaking.adaptive.fault_search import infer_rupture, witnesses
 from yuremap.shaking.adaptive.fit import fit_adaptive
 from yuremap.shaking.adaptive.suspects import hold_suspects
-from yuremap.shaking.cut import Unlisted
+from yuremap.shaking.cut import Cut, Unlisted, cut_warnings
 from yuremap.shaking.field import Field, Pairs, at_points
 from yuremap.shaking.history import History, lay_out
 from yuremap.shaking.locator import Locator
@@ -98,6 +98,7 @@ class Resources:
     site_data: SiteData
     equation: Equation
     terms: TermSet | None
+    cut: Cut | None
     warnings: tuple[Message, ...]
 
 
@@ -125,8 +126,11 @@ def fit_shaking(screened: Screened, resources: Resources) -> Shaking:
     else:
         if resources.terms is not None:
             history = lay_out(resources.terms, trend, request, verdicts, network, warnings)
-        field, network, unlisted = fit_adaptive(trend, network, options.measures, warnings, history, None)
+        field, network, unlisted = fit_adaptive(
+            trend, network, options.measures, warnings, history, resources.cut
+        )
         field = hold_suspects(field, trend, network, options.measures, options.resolution_m)
+    warnings += cut_warnings(request, resources.cut, unlisted, trend, network)
     verdicts = revised(verdicts, network.verdicts)
     warnings = _station_warnings(verdicts) + warnings
     return Shaking(request, trend, verdicts, network, field, history, unlisted, tuple(warnings))

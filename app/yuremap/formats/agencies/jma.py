@@ -38,6 +38,8 @@ def station_of(name: str, intensity_class: str | None, code: str = "") -> dict[s
     station: dict[str, Any] = {"id": name or code, "name": name, "code": code}
     if intensity_class is None:
         return station | {"problems": {"station": say("not_received")}}
+    with suppress(ValueError):
+        station["published_class"] = parse_class(intensity_class)
     return station | {"intensity_class": intensity_class}
 
 

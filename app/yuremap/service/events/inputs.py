@@ -24,6 +24,7 @@ from yuremap.term_sets import NO_TERMS, TermSets
 
 # In format 1, notes and stations' problems are bare text.
 _FORMAT = 2
+_NOT_IN_FORMAT_1 = {*PLACE_NAMES, "published_class"}
 _HYPOCENTRE = ("lat", "lon", "depth_km", "mw", "mj")
 
 
@@ -73,8 +74,10 @@ def _named(report: Bulletin) -> Json:
 
 
 def in_english(stored: Json) -> Json:
-    """A request or a report as format 1 has it: notes and problems as bare text, and no municipalities."""
-    bare = [{name: each[name] for name in each if name not in PLACE_NAMES} for each in stored["stations"]]
+    """A request or a report as format 1 has it: notes and problems as bare text, and no later fields."""
+    bare = [
+        {name: each[name] for name in each if name not in _NOT_IN_FORMAT_1} for each in stored["stations"]
+    ]
     stations = [
         station | {"problems": {name: as_message(why).en for name, why in station["problems"].items()}}
         if "problems" in station

@@ -49,6 +49,7 @@ class StationReport(BaseModel):
     municipality_code: str | None = Field(None, description="In Japan, the five digits of JIS X 0402")
     prefecture: str | None = None
     status: Literal["used", "rejected"]
+    suspect: bool = Field(False, description="It is used, although its neighbours disagree")
     reason: str | None = Field(description="Why the station, or some of its values, are not in the map")
     reason_details: list[MessageDetails]
     lat: float | None
@@ -71,7 +72,8 @@ class StationReport(BaseModel):
 class Estimates(BaseModel):
     sites: list[SiteEstimate]
     stations: list[StationReport]
-    silent_stations: list[dict[str, Any]] = Field(description="Known to the station terms, with no report")
+    silent_stations: list[dict[str, Any]] = Field(description="Known stations that did not report")
+    not_received: list[dict[str, Any]] = Field(description="JMA expects 5- or more, and has heard nothing")
     warnings: list[str]
     warning_details: list[MessageDetails]
     event: dict[str, Any]
@@ -80,6 +82,7 @@ class Estimates(BaseModel):
     inferred_fault: dict[str, Any] | None = Field(
         description="Its strike, length_km and trace, if stations reveal it"
     )
+    reported_from: dict[str, Any] | None = Field(description="Of a cut list: its class, and the unlisted")
     station_terms: dict[str, Any] | None
     fit: dict[str, Any] = Field(description="The trend's corrections and the covariance, by kriged measure")
     units: dict[str, str]

@@ -15,7 +15,7 @@ from yuremap.shaking.field import KrigedLayer, Pairs, at_points
 from yuremap.shaking.fitted import Shaking
 
 # In log10 or in intensity: how far a map's cell may be from the same place taken as a point.
-_ROUNDING = 0.002
+_ROUNDING = 0.0003
 # In cells east and north, nearest first. A port, whose own cell is water, goes by a neighbour.
 _STEPS = sorted(((east - 2, north - 2) for east, north in np.ndindex(5, 5)), key=lambda step: np.hypot(*step))
 # A reprojected pixel whose centre is this near a cell's edge, in cells, may hold the next cell's value.

@@ -46,10 +46,8 @@ class AdaptiveField:
         mapped = {}
         for name, (mean, variance) in kriged.items():
             scatter = MEASURES[name].scatter
-            expected = trend.surface(name, places)
-            level = restrained(
-                name, expected + scatter * mean, variance, expected, self.strongest[name], places
-            )
+            level = trend.surface(name, places) + scatter * mean
+            level = restrained(name, level, variance, trend, self.strongest[name], places)
             # The stations that tell the event's bias also tell how far its equation is out.
             untold = np.minimum(variance / _VARIANCE_WITH_NO_STATION, 1) ** 2
             variance = scatter**2 * self.prior.widening(name, places) * variance

@@ -1,12 +1,16 @@
 """Strong shaking does not grow by the factor that weak shaking does, so corrections fade near a limit."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from yuremap.gmpe import si_midorikawa_1999
 from yuremap.ground.amplification import amplification_of
 from yuremap.model.arrays import Floats
 from yuremap.model.measures import MEASURES
 from yuremap.model.measures.jma_intensity import INTENSITY, JMA_CLASSES, log_pgv_from_intensity
 from yuremap.model.places import AVS30_RANGE, Places
+from yuremap.shaking.trend import Trend
 
 # Just under the top class, which takes a record or the equation itself.
 _HIGHEST_INFERRED = JMA_CLASSES.spans[JMA_CLASSES.labels[-1]][0] - 0.05
@@ -19,18 +23,21 @@ _OVERWHELMING = 10.0
 
 
 def restrained(
-    measure: str, level: Floats, variance: Floats, trend: Floats, strongest: float, places: Places
+    measure: str, level: Floats, variance: Floats, trend: Trend, strongest: float, places: Places
 ) -> Floats:
-    """The level, bent toward its limit wherever it exceeds both the trend and what any record supports."""
+    """The level, bent toward its limit wherever it exceeds the equation and what any record supports."""
     per_log = MEASURES[measure].per_log_pgv
     if (lowest := _limits(measure, np.log10(AVS30_RANGE[:1]))) is None:
         return level
-    if not (high := (level > float(lowest[1][0]) - _BEND * per_log) & (level > trend)).any():
+    if not (high := level > float(lowest[1][0]) - _BEND * per_log).any():
         return level
     limits = _limits(measure, places.log_avs30[high])
     assert limits is not None
     of_soil, limit = limits
-    knee = np.maximum(np.maximum(trend[high], np.minimum(strongest, of_soil)), limit - _BEND * per_log)
+    # What was learned from the archive's weaker shaking is a correction too.
+    published = replace(trend, equation=si_midorikawa_1999.EQUATION) if trend.learned else trend
+    expected = published.surface(measure, places[high])
+    knee = np.maximum(np.maximum(expected, np.minimum(strongest, of_soil)), limit - _BEND * per_log)
     room, excess = np.maximum(limit - knee, _LEAST_ROOM * per_log), np.maximum(level[high] - knee, 0)
     level = level.copy()
     level[high] -= (excess - room * np.tanh(excess / room)) * np.minimum(variance[high] / _UNSUPPORTED, 1)
