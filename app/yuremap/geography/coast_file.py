@@ -48,7 +48,8 @@ def spans(starts: Integers | Table, counts: Integers | Table) -> Integers:
     >>> spans(np.array([5, 20]), np.array([2, 3])).tolist()
     [5, 6, 20, 21, 22]
     """
-    return np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
+    numbers: Integers = np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
+    return numbers
 
 
 def load_shores(folder: Path) -> Shores:

@@ -28,7 +28,7 @@ def density_at(population: Population, lon: Floats, lat: Floats) -> Floats:
         if not at.size or not len((cells := part.cells()).count):
             continue
         centres, sides = np.column_stack([cells.lon, cells.lat]), np.column_stack([cells.width, cells.height])
-        nearest = KDTree(centres, balanced_tree=False).query(points[at])[1]
+        nearest = np.asarray(KDTree(centres, balanced_tree=False).query(points[at])[1])
         inside = (np.abs(points[at] - centres[nearest]) < sides[nearest] / 2).all(axis=1)
         density[at[inside]] = cells.count[nearest[inside]] / sides[nearest[inside]].prod(axis=1)
     return density.reshape(lon.shape)

@@ -90,7 +90,8 @@ def build_network(
     used = [verdict for verdict in verdicts if verdict.used]
     lon, lat, own = np.array([(v.station.lon, v.station.lat, v.avs30) for v in used], float).reshape(-1, 3).T
     mapped = np.array([verdict.mapped_avs30 for verdict in used], float)
-    for row in np.flatnonzero(np.isnan(own) & np.isfinite(mapped) & _beyond_grids(site_data, lon, lat)):
+    takes_mapped = np.isnan(own) & np.isfinite(mapped) & _beyond_grids(site_data, lon, lat)
+    for row in np.flatnonzero(takes_mapped).tolist():
         own[row], used[row] = mapped[row], used[row].noted(say("avs30_from_another_map"))
     known = np.isfinite(own)
     soundings = Soundings(*source.frame.project(lon[known], lat[known]), own[known])
@@ -104,7 +105,7 @@ def build_network(
         likely = likely_ground(lon, lat, steps, site_data.grids, site_data.density, warnings)
         ground.avs30[likely.rows], ground.moved_km[likely.rows] = likely.avs30, 0
         doubt[likely.rows] = likely.doubt
-        for row, factor in zip(likely.rows, 10**likely.doubt, strict=True):
+        for row, factor in zip(likely.rows.tolist(), 10**likely.doubt, strict=True):
             used[row] = used[row].noted(say("avs30_around_rounded_position", factor=factor))
         if likely.rows.size:
             warnings.append(say("positions_rounded", count=likely.rows.size))

@@ -29,8 +29,7 @@ _EVEN = 0.005
 
 def is_rounded(lon: Floats, lat: Floats, steps: int) -> Mask:
     off_the_step = np.abs([lon - np.round(lon * steps) / steps, lat - np.round(lat * steps) / steps])
-    rounded: Mask = (off_the_step < 6e-5).all(axis=0)
-    return rounded
+    return np.asarray((off_the_step < 6e-5).all(axis=0))
 
 
 def rounding_steps(lon: Floats, lat: Floats) -> Integers:
