@@ -23,13 +23,10 @@ def main(folder):
     requests = {name: json.loads((folder / "events" / f"{name}.json").read_text()) for name in EVENTS}
     clean = {name: five_fold(requests[name], measure) for name, measure in EVENTS.items()}
     published = {name: five_fold(requests[name], m, method="sawada2008") for name, m in EVENTS.items()}
-    print("RMSE and coverage, then the strongest tenth's RMSE and bias: adaptive, sawada2008")
+    print("RMSE and coverage: adaptive, sawada2008")
     for name in EVENTS:
         new, old = clean[name], published[name]
         row(name, new.rmse, old.rmse, f"{new.coverage:.0%}", f"{old.coverage:.0%}")
-    for name in EVENTS:
-        new, old = clean[name], published[name]
-        row(name, new.top_rmse, old.top_rmse, new.top_bias, old.top_bias)
     print("Rejected when clean; RMSE change with gross errors (worst of 5 draws), as classes, with no fault")
     for name, measure in EVENTS.items():
         request, stations = requests[name], requests[name]["stations"]

@@ -25,6 +25,8 @@ from yuremap.shaking.learning.learn import learn
 from yuremap.shaking.learning.station_terms import separate
 from yuremap.term_sets import TermSets
 
+PUBLISHED = {"gmpe": "si_midorikawa_1999"}
+
 
 def past_events(folder, year):
     tables = (folder / "history" / name for name in ("events.csv", "observations.csv"))
@@ -36,7 +38,7 @@ def learned(events, hidden=()):
     ids = {site["id"] for site in hidden}
     others = (e.model_copy(update={"stations": [s for s in e.stations if s.id not in ids]}) for e in events)
     terms, _ = TermSets(load_settings().data_dir).save(learn(others, GridStack([]), None, [])[0], "past")
-    return {"station_terms": terms.label}
+    return {"station_terms": terms.label} | PUBLISHED
 
 
 def free_shares(request, options):
@@ -47,7 +49,7 @@ def free_shares(request, options):
 
 def term_against_residual(request, options):
     """For each known station: the shaking expected there, its term, and its residual with no terms."""
-    plain, known = (yuremap.estimate(request, **chosen)["stations"] for chosen in ({}, options))
+    plain, known = (yuremap.estimate(request, **chosen)["stations"] for chosen in (PUBLISHED, options))
     return [
         (expected := s["leave_one_out"]["intensity"], term, s["observed"]["intensity"] - expected, s["avs30"])
         for s, with_term in zip(plain, known, strict=True)
@@ -89,13 +91,20 @@ def main(folder):
             past_events(folder, name[:4]),
         )
         options = learned(events)
-        plain, known = five_fold(request, "intensity"), five_fold(request, "intensity", **options)
+        plain, known = (
+            five_fold(request, "intensity", **PUBLISHED),
+            five_fold(request, "intensity", **options),
+        )
         unknown = five_fold(
             request, "intensity", options_for=lambda sites, events=events: learned(events, sites)
         )
         shares = free_shares(request, options)
         scores = " | ".join(f"{score.rmse:.3f} | {score.coverage:.1%}" for score in (known, unknown))
         print(f"| {name} | {plain.rmse:.3f} | {scores} | {shares} |", flush=True)
+        bare, both = (
+            five_fold(request, "intensity", station_terms=s) for s in (None, options["station_terms"])
+        )
+        print(f"With yuremap_japan: {bare.rmse:.3f}; and terms: {both.rmse:.3f}, {both.coverage:.1%}")
         rows += term_against_residual(request, options)
     print("The slope of the residual on the term, by expected intensity")
     print_strong_shaking(rows)

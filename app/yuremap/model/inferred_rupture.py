@@ -49,7 +49,7 @@ class Finding:
 
 
 class InferredRupture(UnknownRupture):
-    """Its distance is the one that gives the mean shaking over `planes`. The spread stays as it was."""
+    """Its distance is the one that gives the mean shaking over `planes`."""
 
     def __init__(self, mw: float, depth_km: float, planes: Planes, finding: Finding | None) -> None:
         super().__init__(mw, "crustal", depth_km)
@@ -68,6 +68,11 @@ class InferredRupture(UnknownRupture):
 
     def joyner_boore(self, x: Floats, y: Floats) -> Floats:
         return self._read(self._table_from_above, x, y)
+
+    def spread(self, x: Floats, y: Floats) -> list[Floats]:
+        """Once the strike is known, less is left for the patterns to find."""
+        patterns = super().spread(x, y)
+        return [pattern / 2 for pattern in patterns] if self.finding else patterns
 
     def _read(self, table: Floats, x: Floats, y: Floats) -> Floats:
         nodes = (np.arcsinh(np.array([y, x]) / self._scale_km) / self._edge + 1) * ((_NODES - 1) / 2)

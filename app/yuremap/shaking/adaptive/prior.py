@@ -51,7 +51,9 @@ class Prior:
 
     @property
     def correction_sigmas(self) -> tuple[float, ...]:
-        return self._blend((1.0, 1.0, 1.0, 1.0), _LEARNED_SIGMAS)
+        # The archive has few deep earthquakes, so their level is half as sure.
+        bias = _LEARNED_SIGMAS[0] * float(np.interp(self.trend.source.depth_km, (120, 300), (1, 2)))
+        return self._blend((1.0, 1.0, 1.0, 1.0), (bias, *_LEARNED_SIGMAS[1:]))
 
     def features(self, measure: str, places: Places) -> Floats:
         """The event's bias, its corrections to the distance and soil slopes, and its unknown fault."""
