@@ -55,4 +55,5 @@ class ShakingMap:
             "resolution_m": self.lattice.resolution_m,
             "bbox": list(self.lattice.bounds),
             "rejections": rejections,
+            "suspects": [verdict.id for verdict in self.shaking.verdicts if verdict.suspect],
         }

@@ -18,6 +18,8 @@ from playwright.sync_api import expect, sync_playwright
 from service.outputs.case import COASTAL, MARKUP, store
 from service.rig import until
 from synthetic import body, clustered_stations, free_port, running_service, station
+from yuremap.model.station import Station
+from yuremap.products.panel.content import read_content
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -169,6 +171,19 @@ def test_the_base_maps_shoreline_is_credited_at_the_zooms_that_show_it(browser, 
         expect(credits).not_to_contain_text("VMAP0")
         page.evaluate("import('./static/view.js').then(({ map }) => void map.setZoom(8))")
         expect(credits).to_contain_text("VMAP0")
+
+
+def test_a_suspect_record_is_marked(browser, served, tmp_path):
+    town = [station(f"T{n}", 35 + n // 5 / 30, 135 + n % 5 / 30, intensity_class="2") for n in range(25)]
+    town[12] |= {"intensity_class": "5+", "published_class": "5+"}
+    version = store(served, "suspect", body(town, {"mw": 4.5}, method="adaptive", resolution_m=1000))
+    with visit(browser, f"{served.base_url}/#event=suspect") as page:
+        expect(page.locator(".symbol.suspect")).to_have_attribute("title", "T12")
+        expect(page.locator("#legend")).to_contain_text("Suspect record")
+    (tmp_path / "map.tif").write_bytes(served.get(f"{version}/map.tif").content)
+    stations = [Station(**each) for each in town]
+    content = read_content(tmp_path / "map.tif", stations, cancelled=False, most_measures=1, longest_side=99)
+    assert content.stations["suspect"].tolist() == [[town[12]["lon"], town[12]["lat"]]]
 
 
 def test_silent_stations_show_and_lost_station_terms_are_owned_up_to(browser, served):

@@ -44,6 +44,8 @@ def _by_mark(stations: Sequence[Station], tags: dict[str, str]) -> dict[str, Flo
     marks = {
         entry["id"]: "rejected" for entry in json.loads(tags["rejections"]) if entry["status"] == "rejected"
     }
+    marks |= {entry["id"]: "not_received" for entry in json.loads(tags.get("not_received", "[]"))}
+    marks |= dict.fromkeys(json.loads(tags.get("suspects", "[]")), "suspect")
     positions: dict[str, list[tuple[float, float]]] = {}
     for number, station in enumerate(stations, start=1):
         if station.lon is not None and station.lat is not None:

@@ -22,6 +22,8 @@ _NOTICES = {
 _STATIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "used": ("○ 観測点 station", {"marker": "o", "mfc": "white"}),
     "rejected": ("× 除外 rejected", {"marker": "x", "path_effects": HALO}),
+    "suspect": ("◇ 周囲と合わない観測値 suspect", {"marker": "D", "mfc": "white"}),
+    "not_received": ("△ 5弱以上とみられるが未入電 not received", {"marker": "^", "mfc": "white"}),
 }
 _CROWD = 60
 # In points.

@@ -1,6 +1,7 @@
 // The colours' meaning, and the key to the marks that the map has.
 
 import { el, fill } from "./dom.js";
+import { DOUBTS, doubtOf } from "./doubts.js";
 import { className, classesOf, factsOf, measureName } from "./measures.js";
 import { FLAGS, flagOf, recordOf } from "./stations.js";
 import { t } from "./text.js";
@@ -14,7 +15,7 @@ export function drawLegend(view, name) {
   const unit = layer.unit === factsOf(name.replace("_sigma", ""))?.label ? "" : ` (${layer.unit})`;
   const title = isClass ? t("estimated", measureName(name)) : measureName(name) + unit;
   const key = (kind, mark, word) => el("span", {}, el("i", { class: `key ${kind}` }, mark), t(word));
-  const flags = new Set(stations.map(flagOf));
+  const flags = new Set(stations.map((station) => doubtOf(station, view.version) ?? flagOf(station)));
   fill("legend",
     el("b", {}, title),
     el("ol", { class: isClass ? "classes" : "" }, layer.steps.map(({ label, colour }) =>
@@ -26,7 +27,7 @@ export function drawLegend(view, name) {
       stations.length > 0 && key("used", "", "used"),
       stations.some((station) => station.status === "used" && recordOf(station, name) === undefined) &&
         key("other", "", "otherMeasure"),
-      Object.entries(FLAGS).map(([flag, mark]) => flags.has(flag) && key(`flag ${flag}`, mark, flag)),
+      Object.entries({ ...DOUBTS, ...FLAGS }).map(([flag, mark]) => flags.has(flag) && key(`flag ${flag}`, mark, flag)),
       silent.length > 0 && key("silent", "", "silent"),
       key("sea", "", "sea"),
       key("unmapped", "", "unmapped"),

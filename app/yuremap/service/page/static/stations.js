@@ -1,6 +1,7 @@
 // The stations on the map. Where they would cover the shaking, only the strongest of each crowd is drawn.
 
 import { byId } from "./dom.js";
+import { DOUBTS, doubtOf } from "./doubts.js";
 import { observedValue, stepOf } from "./values.js";
 import { isPlaced, map, position, symbol } from "./view.js";
 
@@ -50,8 +51,10 @@ function draw() {
     const style = station.status === "silent" ? { fillOpacity: 0, dashArray: "2 2" } : { fillColor };
     add(L.circleMarker(position(station.lat, station.lon), { ...dot, ...style }), station);
   }
-  for (const station of all.filter(flagOf)) {
-    const icon = symbol(`flag ${flagOf(station)}${radius < 4 ? " small" : ""}`, FLAGS[flagOf(station)], radius < 4 ? 9 : 16);
+  for (const station of all) {
+    const flag = doubtOf(station, view.version) ?? flagOf(station);
+    if (!flag) continue;
+    const icon = symbol(`flag ${flag}${radius < 4 ? " small" : ""}`, DOUBTS[flag] ?? FLAGS[flag], radius < 4 ? 10 : 16);
     add(L.marker(position(station.lat, station.lon), { icon, title: station.name ?? station.id }), station);
   }
   byId("thinned").hidden = drawn.length === plain.length;

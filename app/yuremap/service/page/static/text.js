@@ -61,6 +61,8 @@ const WORDS = {
   used: ["観測点", "Station"],
   rejected: ["除外", "Rejected"],
   otherMeasure: ["この指標の観測なし", "No record of this"],
+  suspect: ["周囲と合わない観測値", "Suspect record"],
+  notReceived: ["震度5弱以上とみられるが未入電", "Not received, 5- or more expected"],
   partly: ["一部除外", "Partly rejected"],
   silent: ["未入電", "No report"],
   silentHelp: ["報告のない既知の観測点です。値は推定です。", "Known stations that have not reported. The values are estimates."],
