@@ -61,7 +61,7 @@ def test_station_xml_gives_the_larger_horizontal_in_gal_and_no_mmi():
     assert (first["pga"], first["pgv"], first["sa0.3"], "intensity" in first) == (196.133, 12, 196.133, False)
     reasons = {name: why["en"] for name, why in second["problems"].items()}
     assert (second["pga"], reasons) == (98.0665, {"pgv": "pgv of channel HN1 is flagged G"})
-    assert "1 felt report" in said(request)
+    assert [each.measurements for each in request.felt_stations] == [{}]
 
 
 def test_stationlist_flags_reject_only_faults():

@@ -130,8 +130,7 @@ def test_thousands_are_told_from_decimals_or_refused():
         ("pga;pgv", ["300;0.3", "100;0.1", "20;0.02"], r"pgv \(m/s\)"),
         ("pga (ft/s2)", ["3"], "not understood"),
         ("pga;最大加速度", ["30;50"], "disagree"),
-        ("MMI", ["7"], "MMI is not"),
-        ("intensity (MMI)", ["7"], "MMI is not"),
+        ("EMS", ["7"], "has no column of PGV"),
         ("pgv;note", ['3;"open', "4;x"], "quotation mark"),
         ("pgv", ["3\nid;lat;lon;pga", "4"], "second table"),
     ],
@@ -151,8 +150,8 @@ def test_ignored_columns_and_felt_reports_are_reported():
         "STATION_TYPE;MMI_VALUE;pgv;site_class;signal", "seismic;7;3;C;1", "macroseismic;6;9;D;1"
     )
     assert [(s.pgv, s.intensity, s.si) for s in request.stations] == [(3, None, None)]
-    assert "1 felt report" in said(request)
-    assert "ignored: STATION_TYPE, MMI_VALUE, site_class, signal." in said(request)
+    assert [(each.mmi, each.pgv) for each in request.felt_stations] == [(6, None)]
+    assert "ignored: STATION_TYPE, site_class, signal." in said(request)
 
 
 def test_shakemaps_stations_saved_as_a_table_keep_their_units():

@@ -55,7 +55,7 @@ def test_multipart_equals_json(client):
         (body(event={"type": "deep"}), 422, "event.type", "intraslab"),
         (body(resolution=50), 422, "options.resolution", "resolution_m"),
         (body(resolution_m=100), 422, "options.resolution_m", "250"),
-        (body(measures=["mmi"]), 422, "options.measures", "pgv"),
+        (body(measures=["ems"]), 422, "options.measures", "pgv"),
         (body(gmpe="other"), 422, "options.gmpe", "si_midorikawa_1999"),
         (body(bbox=[136, 34, 135, 36]), 422, "options.bbox", "west < east"),
         (body(bbox=[34, 135, 36, 136]), 422, "options.bbox[1]", "swapped"),

@@ -29,6 +29,7 @@ def map_command(
     station_terms: flags.StationTerms = None,
     grid: flags.Grid = None,
     default_avs30: flags.DefaultAvs30 = None,
+    felt_reports: flags.FeltReports = None,
     crs: Annotated[str | None, typer.Option(help="Reproject, for example to EPSG:6677.")] = None,
     earthquake: flags.Earthquake = None,
     timezone: flags.Timezone = None,
@@ -53,6 +54,7 @@ def map_command(
         station_terms=station_terms,
         grid=grid,
         default_avs30=default_avs30,
+        felt_reports=felt_reports,
         crs=crs,
         earthquake=earthquake,
         timezone=timezone,
@@ -89,7 +91,7 @@ def make_and_announce(
     if png is not None:
         from yuremap.products.preview import write_preview
 
-        write_preview(output, png, request.stations)
+        write_preview(output, png, request.drawn_stations)
         typer.echo(str(png))
 
 

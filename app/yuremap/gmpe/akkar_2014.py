@@ -59,4 +59,5 @@ EQUATION = Equation(
     max_depth_km=DEEPEST_KM,
     max_distance_km=200,
     remarks=lambda source: subduction_remarks(_NAME, source),
+    region="Europe and the Middle East",
 )

@@ -66,4 +66,5 @@ EQUATION = Equation(
     max_depth_km=DEEPEST_KM,
     max_distance_km=400,
     remarks=lambda source: subduction_remarks(_NAME, source),
+    region="tectonically active regions",
 )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from yuremap.gmpe.needs import COMPONENTS, SITE_VALUES, SOURCE_VALUES
+from yuremap.gmpe.regions import REGIONS
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, log10
 from yuremap.model.event import Event
@@ -52,6 +53,8 @@ class Equation:
     max_distance_km: float
     # Anything else that a map of this source must say.
     remarks: Callable[[Source], list[Message]] = lambda source: []
+    # Where its earthquakes were, as a name in `regions.py`. None where `remarks` speak of that.
+    region: str | None = "Japan"
 
     @property
     def magnitude_type(self) -> str:
@@ -97,6 +100,8 @@ class Equation:
             if (explain := SOURCE_VALUES[name]) and getattr(event, name) is None
         ]
         assumed += [SITE_VALUES[name](self.name, site_grids[name].names) for name in gridded_values([self])]
+        if self.region and not REGIONS[self.region](event):
+            assumed.append(say("equation_outside_region", equation=self.name, region=self.region))
         return [*self._range_warnings(source), *self.remarks(source), *filter(None, assumed)]
 
     def _range_warnings(self, source: Source) -> list[Message]:

@@ -51,4 +51,5 @@ def learned_equation(terms: TermSet) -> Equation | None:
         max_depth_km=widest.max_depth_km,
         max_distance_km=widest.max_distance_km,
         remarks=remarks,
+        region=None,
     )

@@ -8,6 +8,7 @@ from pydantic.json_schema import SkipJsonSchema
 
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
+from yuremap.model.felt import set_apart
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude, MessageField, Value
 from yuremap.model.measures import MEASURES, measure_name
 from yuremap.model.station import Site, Station, parse_class
@@ -26,7 +27,9 @@ class Options(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    measures: tuple[str, ...] = Field(("pgv", "intensity"), description="pgv, pga, si, intensity, sa1.0, ...")
+    measures: tuple[str, ...] = Field(
+        ("pgv", "intensity"), description="pgv, pga, si, intensity, mmi, sa1.0, ..."
+    )
     resolution_m: Literal[50, 250, 500, 1000] = 250
     bbox: tuple[Longitude, Latitude, Longitude, Latitude] | None = Field(
         None, description="West, south, east, north. By default, where shaking matters"
@@ -45,6 +48,7 @@ class Options(BaseModel):
         True, description="Japan's rough 1 km soil. By default, unless default_avs30 is given"
     )
     mask_sea: bool = Field(True, description="Tell land from sea by the coastline, not by the grids alone")
+    felt_reports: bool = Field(False, description="Use felt reports, as estimates that weigh little")
     station_terms: Label | None = Field(None, description="A learned set, as NAME or NAME@VERSION, or none")
     reported_from: str | None = Field(
         None, description="A class, such as 3 or 5-. Stations that shook less were left out of the input"
@@ -104,6 +108,20 @@ class Request(Value):
     sites: tuple[Site, ...] = Field((), description="Places to estimate; a map ignores them")
     # What the readers of the input files had to say. These become warnings.
     notes: SkipJsonSchema[tuple[MessageField, ...]] = ()
+    # Set apart from `stations`, among which they arrive.
+    felt_stations: SkipJsonSchema[tuple[Station, ...]] = ()
+
+    @property
+    def drawn_stations(self) -> tuple[Station, ...]:
+        return self.stations + self.felt_stations * self.options.felt_reports
+
+    @model_validator(mode="before")
+    @classmethod
+    def _set_felt_apart(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping) or not isinstance(given.get("stations"), list | tuple):
+            return given
+        instruments, felt = set_apart(given["stations"])
+        return {**given, "stations": instruments, "felt_stations": felt} if felt else given
 
     @field_validator("stations", "sites", "options", mode="before")
     @classmethod

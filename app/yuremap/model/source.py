@@ -56,6 +56,11 @@ def resolve_source(event: Event, warnings: list[Message]) -> Source:
     )
 
 
+def event_type(event: Event) -> EventType:
+    """As given, or as it will be inferred."""
+    return event.type or _infer_type(_moment_magnitude(event, []), event.depth_km, [])
+
+
 def _moment_magnitude(event: Event, warnings: list[Message]) -> float:
     if event.mw is not None:
         return event.mw

@@ -14,10 +14,11 @@ from yuremap.messages import UnusableError, say
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude, MessageField, Value, as_stored
 from yuremap.model.measures import MEASURES, measure_name
 from yuremap.model.measures.jma_intensity import JMA_CLASSES
+from yuremap.model.measures.mmi import MMI, NUMERALS
 from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.text import printable, quoted
 
-_NUMBERS = {"lat", "lon", "avs30", "mapped_avs30", "sigma", *MEASURES}
+_NUMBERS = {"lat", "lon", "avs30", "mapped_avs30", "sigma", "responses", *MEASURES}
 _CLASS_SUFFIXES = {"弱": "-", "強": "+", "lower": "-", "upper": "+", "weak": "-", "strong": "+", "−": "-"}
 
 
@@ -44,6 +45,8 @@ def _parse_number(value: object) -> float:
 
 
 def _parse_field(name: str, value: object) -> object:
+    if name == MMI.name and (numeral := str(value).strip().upper()) in NUMERALS:
+        return NUMERALS.index(numeral) + 1.0
     if name in _NUMBERS:
         return _parse_number(value)
     if name in ("intensity_class", "published_class"):
@@ -73,6 +76,8 @@ class Station(Value):
     intensity: float | None = Field(None, description="JMA instrumental intensity")
     intensity_class: str | None = Field(None, description="JMA class, such as 4, 5- or 6+")
     published_class: str | None = Field(None, description="The class that JMA published for it")
+    mmi: float | None = Field(None, description="With no instrument's record, this makes it a felt report")
+    responses: float | None = Field(None, description="How many people's answers a felt report holds")
     use: bool | None = Field(None, description="false leaves the station out; true keeps it in")
     sigma: float | None = Field(None, description="For an estimate, not a record: its error in log10 PGV")
     estimated_from: str | None = Field(
@@ -94,7 +99,7 @@ class Station(Value):
         problems = {printable(str(name)): reason for name, reason in pairs}
         fields: dict[str, object] = {}
         for key, value in given.items():
-            name = measure_name(printable(str(key)))
+            name = "responses" if key == "nresp" else measure_name(printable(str(key)))
             if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
                 continue
             try:
@@ -105,12 +110,15 @@ class Station(Value):
 
     @property
     def measurements(self) -> dict[str, float]:
-        """The numeric values that the station holds, by measure."""
-        return {name: value for name, value in self if name in MEASURES and value is not None}
+        """The numeric values that an instrument recorded, by measure."""
+        return {
+            name: value for name, value in self if name in MEASURES and name != MMI.name and value is not None
+        }
 
     @property
     def ignored_fields(self) -> list[str]:
-        return [name for name in super().ignored_fields if name not in MEASURES]
+        outranked = [MMI.name] if self.mmi is not None and (self.measurements or self.intensity_class) else []
+        return [name for name in super().ignored_fields if name not in MEASURES] + outranked
 
 
 def as_entry(given: object) -> dict[str, Any]:

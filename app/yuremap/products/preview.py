@@ -25,6 +25,7 @@ _MAP, _LEFT, _RIGHT, _ABOVE, _BELOW = 5.6, 0.3, 1.2, 0.35, 0.25
 _TITLE_LINE, _FOOTER_LINE, _NARROWEST = 0.22, 0.135, 8.0
 _GROUND_KEY = "水色：海 pale blue: sea   灰色：推定のない陸地 grey: land with no estimate"
 _ESTIMATE = "推定値であり、気象庁の発表ではありません。 An estimate, not issued by JMA."
+_ESTIMATE_ABROAD = "An estimate, not issued by USGS or any other agency."
 
 
 def write_preview(
@@ -58,7 +59,9 @@ def draw_preview(content: Content, edition: str = "") -> Figure:
         row, column = divmod(number, columns)
         left, top = (width - across * columns) / 2 + across * column + _LEFT, head + down * row + _ABOVE
         # The picture is for readers of both languages.
-        draw_panel(axes_at(left, top, wide), content, measure, "en" if number % 2 else "ja")
+        draw_panel(
+            axes_at(left, top, wide), content, measure, "en" if number % 2 or content.is_abroad else "ja"
+        )
         draw_legend(axes_at(left + wide + 0.1, top, 0.18), measure)
     colour = "#b00020" if content.notices else "black"
     figure.text(
@@ -74,7 +77,10 @@ def _title(content: Content, edition: str, width: int) -> list[str]:
     size = f"{content.tags['resolution_m']} m"
     facts = [when, f"Mw {event.mw:.1f}", f"深さ depth {event.depth_km:g} km", size, edition]
     name = " - ".join([*content.notices, (event.name or event.id or "Earthquake")[:60]])
-    return [*wrapped(name, width, 2), *wrapped("   ".join(filter(None, facts)), width + 12, 2)]
+    return [
+        *wrapped(name, width, 2),
+        *wrapped(content.caption("   ".join(filter(None, facts))), width + 12, 2),
+    ]
 
 
 def _footer(content: Content, width: int) -> list[str]:
@@ -82,7 +88,10 @@ def _footer(content: Content, width: int) -> list[str]:
     notes = warning_fields(warnings_in(tags))["warnings"]
     own = tags.get("credit", "")
     credits = filter(None, [own, *(credit for credit in (coast.CREDIT, towns.CREDIT) if credit not in own)])
-    lines = [f"{key_of(content)}   {_GROUND_KEY}", _ESTIMATE]
+    lines = [
+        content.caption(f"{key_of(content)}   {_GROUND_KEY}"),
+        _ESTIMATE_ABROAD if content.is_abroad else _ESTIMATE,
+    ]
     lines += [
         f"Yuremap, {tags['method']}. Stations used: {tags['stations_used']}. Site grid: {tags['grid']}."
     ]

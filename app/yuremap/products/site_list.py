@@ -14,13 +14,17 @@ from pydantic_core import to_json
 
 from yuremap.model.arrays import Floats, Integers
 from yuremap.shaking.exposure.answer import Answer
-from yuremap.shaking.exposure.classes import CLASS_FIELD, CLASSES, RANKED_BY
+from yuremap.shaking.exposure.classes import RANKED_BY, SCALES, Counted
 from yuremap.shaking.report import Json
 
 _BATCH = 2000
-_DECIMALS = {"probability": 4, "people": 1}
+_DECIMALS = {
+    f"{scale.prefix}{name}": count
+    for scale in SCALES.values()
+    for name, count in (("probability", 4), ("people", 1))
+}
 # Excel would read 5- as the number -5.
-_CLASSES_IN_EXCEL = dict(zip(CLASSES.labels, CLASSES.labels_ja, strict=True))
+_CLASSES_IN_EXCEL = dict(zip(RANKED_BY.classes.labels, RANKED_BY.classes.labels_ja, strict=True))
 # Also after a semicolon, where Excel splits a file in much of Europe.
 _FORMULA = re.compile(r'(?:^|(?<=;))(?=[\s"]*[-=+@−－＝＋＠]|[\t\r\n])')
 _NEEDS_CARE = re.compile(r'[-=+@−－＝＋＠,"\t\r\n]')
@@ -56,8 +60,8 @@ def csv_rows(answer: Answer, about: Json) -> Iterator[bytes]:
     return _sheet(columns, answer.ranking(), about)
 
 
-def csv_people(people: dict[str, int], about: Json) -> Iterator[bytes]:
-    return _sheet({CLASS_FIELD: [*people], "people": [*people.values()]}, np.arange(len(people)), about)
+def csv_people(people: dict[str, int], scale: Counted, about: Json) -> Iterator[bytes]:
+    return _sheet({scale.class_field: [*people], "people": [*people.values()]}, np.arange(len(people)), about)
 
 
 def csv_cell(cell: object) -> bytes:
@@ -73,7 +77,8 @@ def csv_cell(cell: object) -> bytes:
 
 
 def _sheet(columns: _Columns, ranking: Integers, about: Json) -> Iterator[bytes]:
-    columns = {**columns, CLASS_FIELD: [_CLASSES_IN_EXCEL.get(c, c) for c in columns[CLASS_FIELD]]}
+    if (field := RANKED_BY.class_field) in columns:
+        columns = {**columns, field: [_CLASSES_IN_EXCEL.get(c, c) for c in columns[field]]}
     notice, event_id, version = (repeat(csv_cell(about[name])) for name in ("notice", "event_id", "version"))
     warnings = chain([csv_cell(" ".join(about["warnings"])[:30_000])], repeat(b""))
     header = b",".join(map(csv_cell, ["notice", *columns, "event_id", "version", "warnings"]))
@@ -100,7 +105,7 @@ def _columns(answer: Answer) -> _Columns:
         "kind": answer.kinds,
         "lat": answer.lat.round(7),
         "lon": answer.lon.round(7),
-        CLASS_FIELD: answer.classes(),
+        **{scale.class_field: answer.classes(scale) for scale in SCALES.values()},
         **{name: _significant(values) for name, values in answer.numbers.items()},
         **({"avs30_source": answer.avs30_sources} if "avs30" in answer.numbers else {}),
         "note": [note and note.en for note in map(answer.notes.get, range(answer.count))],

@@ -1,7 +1,7 @@
 """A GeoTIFF that Yuremap wrote, read a block at a time. The other products are made from it."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +17,7 @@ from yuremap.model.arrays import Floats, Integers
 from yuremap.model.event import Event
 from yuremap.model.lattice import CELLS_PER_DEGREE, Lattice
 from yuremap.model.measures import MEASURES
+from yuremap.model.measures.peaks import PGV
 from yuremap.products.pyramid import Pyramid
 from yuremap.products.tiff_layout import Description, write_cog
 from yuremap.shaking.tiles import TILE_SIZE
@@ -42,8 +43,7 @@ class StoredMap:
 
     def window(self, band: str, rows: range, columns: range) -> Floats:
         window = Window(columns.start, rows.start, len(columns), len(rows))
-        values: Floats = self._raster.read(list(self.bands).index(band) + 1, window=window)
-        return values
+        return read_band(self._raster, tuple(self.bands), band, window=window)
 
     def at(self, band: str, rows: Integers, columns: Integers) -> Floats:
         values, across = np.empty(len(rows), dtype=np.float32), self.lattice.width // TILE_SIZE + 1
@@ -73,6 +73,28 @@ def open_stored(path: Path) -> Iterator[StoredMap]:
         yield StoredMap(raster)
 
 
+def with_derived(bands: Iterable[str]) -> list[str]:
+    """A map's bands, and then the derived measures and their sigmas that it lacks."""
+    derived = [measure for measure in MEASURES.values() if measure.is_derived]
+    return [*dict.fromkeys([*bands, *(name for each in derived for name in (each.name, each.sigma_name))])]
+
+
+def can_read(bands: Collection[str], band: str) -> bool:
+    return band in bands or (PGV.name in bands and band in with_derived(()))
+
+
+def read_band(raster: Any, bands: Sequence[str], band: str, **where: Any) -> Floats:
+    """A band that the file has, or one that follows from its PGV. `where` is for rasterio's `read`."""
+    if band in bands:
+        values: Floats = raster.read(bands.index(band) + 1, **where)
+        return values
+    measure = MEASURES[band.removesuffix("_sigma")]
+    level = PGV.to_level(read_band(raster, bands, PGV.name, **where))
+    if band == measure.name:
+        return measure.derived_level(level)
+    return measure.derived_sigma(level, read_band(raster, bands, PGV.sigma_name, **where))
+
+
 def lattice_of(raster: Any) -> Lattice:
     """That of the map's cells, even where the file was reprojected."""
     tags = raster.tags()
@@ -97,7 +119,8 @@ def notices(tags: dict[str, str]) -> list[str]:
     """The words that must stand out wherever this map appears."""
     event = json.loads(tags["event"])
     marks = {"DRILL": event.get("drill"), "SYNTHETIC": event.get("synthetic")}
-    return [word for word, applies in (marks | {"SCENARIO": tags["stations_used"] == "0"}).items() if applies]
+    is_scenario = tags["stations_used"] == tags.get("felt_reports_used", "0") == "0"
+    return [word for word, applies in (marks | {"SCENARIO": is_scenario}).items() if applies]
 
 
 def write_band(

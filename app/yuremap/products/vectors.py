@@ -68,7 +68,12 @@ def class_features(stored: StoredMap, measure: str) -> Features:
 
 def station_features(reports: Sequence[Json]) -> Features:
     """Every station. One whose position could not be read has no geometry."""
-    fields: dict[str, type] = dict.fromkeys(_STATION_TEXTS, str) | {"distance_km": float, "avs30": float}
+    fields: dict[str, type] = dict.fromkeys(_STATION_TEXTS, str) | {
+        "distance_km": float,
+        "avs30": float,
+        "felt": bool,
+        "responses": float,
+    }
     points, properties = [], []
     for report in reports:
         values = {
@@ -77,7 +82,7 @@ def station_features(reports: Sequence[Json]) -> Features:
             for name, value in (report.get(group) or {}).items()
         }
         fields |= dict.fromkeys(values, float)
-        properties.append(report | values)
+        properties.append({"felt": False} | report | values)
         lon, lat = report["lon"], report["lat"]
         placed = lon is not None and lat is not None and abs(lat) <= 90 and abs(lon) <= 360
         points.append(shapely.Point(lon - 360 * round(lon / 360), lat) if placed else None)

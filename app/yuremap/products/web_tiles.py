@@ -15,7 +15,7 @@ from rasterio.windows import Window
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.lattice import Lattice
 from yuremap.model.measures.steps import Steps
-from yuremap.products.stored_map import lattice_of
+from yuremap.products.stored_map import lattice_of, read_band
 from yuremap.shaking.exposure.finished_map import in_cells
 from yuremap.shaking.tiles import TILE_SIZE
 
@@ -112,5 +112,4 @@ def _read_block(path: Path, band: str, level: int, row: int, column: int) -> Flo
     options = {"overview_level": level - 1} if level else {}
     with rasterio.open(path, driver="GTiff", **options) as raster:
         window = Window(column * TILE_SIZE, row * TILE_SIZE, TILE_SIZE, TILE_SIZE)
-        values: Floats = raster.read(read_header(path).bands.index(band) + 1, window=window)
-    return values
+        return read_band(raster, read_header(path).bands, band, window=window)

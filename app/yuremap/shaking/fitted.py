@@ -10,7 +10,7 @@ from yuremap.gmpe.auto import infers_fault
 from yuremap.gmpe.equation import Equation
 from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
-from yuremap.model.measures import MEASURES
+from yuremap.model.measures import MEASURES, fitted_measures
 from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
@@ -22,6 +22,7 @@ from yuremap.shaking.adaptive.fault_search import infer_rupture, witnesses
 from yuremap.shaking.adaptive.fit import fit_adaptive
 from yuremap.shaking.adaptive.suspects import hold_suspects
 from yuremap.shaking.cut import Cut, Unlisted, cut_warnings
+from yuremap.shaking.felt import Felt, screen_felt, with_felt
 from yuremap.shaking.field import Field, Pairs, at_points
 from yuremap.shaking.history import History, lay_out
 from yuremap.shaking.locator import Locator
@@ -45,6 +46,7 @@ class Shaking:
     history: History | None
     unlisted: Unlisted | None
     warnings: tuple[Message, ...]
+    felt: Felt | None = None
 
     @property
     def locate(self) -> Locator:
@@ -70,6 +72,13 @@ class Shaking:
 
     def to_bands(self, levels: Pairs, places: Places) -> dict[str, Floats]:
         names, water = self.request.options.measures, np.isnan(places.avs30)
+        levels = dict(levels)
+        for measure in (MEASURES[name] for name in names if MEASURES[name].is_derived):
+            log_pgv = PGV.to_level(possible_values(PGV.name, levels[PGV.name][0]))
+            levels[measure.name] = (
+                measure.derived_level(log_pgv),
+                measure.derived_sigma(log_pgv, levels[PGV.name][1]),
+            )
         bands = {name: possible_values(name, levels[name][0]) for name in names}
         bands |= {MEASURES[name].sigma_name: levels[name][1] for name in names}
         return {name: np.where(water, np.nan, band) for name, band in bands.items()} if water.any() else bands
@@ -108,32 +117,34 @@ def screen_request(request: Request) -> Screened:
     source = resolve_source(request.event, warnings)
     verdicts = screen(request.stations, source.frame, warnings)
     if request.options.method == "sawada2008":
-        check_measures(request.options.measures)
+        check_measures(fitted_measures(request.options.measures))
     return Screened(request, source, verdicts, tuple(warnings))
 
 
 def fit_shaking(screened: Screened, resources: Resources) -> Shaking:
     request, verdicts, options = screened.request, screened.verdicts, screened.request.options
+    measures = fitted_measures(options.measures)
     warnings = [*screened.warnings, *resources.warnings]
     source = _allow_for_no_fault(screened, resources, warnings)
     trend = Trend(source, resources.equation, options.pgv_amplification)
     warnings += _equation_warnings(trend, request, resources.site_data)
     network = build_network(verdicts, source, resources.site_data, options.default_avs30, warnings)
     history = unlisted = None
+    felt = screen_felt(request, network.locate, warnings)
     field: Field
     if options.method == "sawada2008":
-        field, network = Sawada2008.fit(trend, network, options.measures, warnings)
+        field, network = Sawada2008.fit(trend, network, measures, warnings)
     else:
         if resources.terms is not None:
             history = lay_out(resources.terms, trend, request, verdicts, network, warnings)
-        field, network, unlisted = fit_adaptive(
-            trend, network, options.measures, warnings, history, resources.cut
+        field, network, unlisted = fit_adaptive(trend, network, measures, warnings, history, resources.cut)
+        field = hold_suspects(
+            with_felt(field, felt) if felt else field, trend, network, measures, options.resolution_m
         )
-        field = hold_suspects(field, trend, network, options.measures, options.resolution_m)
     warnings += cut_warnings(request, resources.cut, unlisted, trend, network)
     verdicts = revised(verdicts, network.verdicts)
-    warnings = _station_warnings(verdicts) + warnings
-    return Shaking(request, trend, verdicts, network, field, history, unlisted, tuple(warnings))
+    warnings = _station_warnings(verdicts, bool(felt and felt.used)) + warnings
+    return Shaking(request, trend, verdicts, network, field, history, unlisted, tuple(warnings), felt)
 
 
 def _allow_for_no_fault(screened: Screened, resources: Resources, warnings: list[Message]) -> Source:
@@ -158,7 +169,7 @@ def _allow_for_no_fault(screened: Screened, resources: Resources, warnings: list
 
 
 def _equation_warnings(trend: Trend, request: Request, site_data: SiteData) -> list[Message]:
-    chosen, measures, warnings = trend.equation, request.options.measures, []
+    chosen, measures, warnings = trend.equation, fitted_measures(request.options.measures), []
     if lacking := [name for name in measures if name not in chosen.gives]:
         stand_in = trend.equation_for(lacking[0]).name
         warnings.append(
@@ -196,10 +207,12 @@ def _input_warnings(request: Request) -> list[Message]:
     return warnings
 
 
-def _station_warnings(verdicts: Sequence[Verdict]) -> list[Message]:
+def _station_warnings(verdicts: Sequence[Verdict], has_felt: bool) -> list[Message]:
     warnings = []
     rejected = [verdict for verdict in verdicts if not verdict.used]
-    if len(rejected) == len(verdicts):
+    if len(rejected) == len(verdicts) and has_felt:
+        warnings.append(say("felt_reports_alone"))
+    elif len(rejected) == len(verdicts):
         warnings.append(say("every_station_rejected") if verdicts else say("no_observations"))
     if unheard := [verdict.station.name or verdict.id for verdict in rejected if verdict.not_received]:
         warnings.append(say("stations_not_received", count=len(unheard), stations=first_few(unheard, 10)))

@@ -16,6 +16,7 @@ from yuremap.model.lattice import cell_centres
 from yuremap.model.measures import MEASURES
 from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.places import Places
+from yuremap.model.scale import leading_scale
 from yuremap.model.source import Source
 from yuremap.shaking.cut import Unlisted
 from yuremap.shaking.field import leave_one_out
@@ -44,6 +45,7 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[M
     return {
         "event": event.model_dump(mode="json", exclude_defaults=True, exclude=set(event.model_extra or ()))
         | {"mw": number(source.mw), "type": source.type},
+        "scale": leading_scale(event).name,
         "method": request.options.method,
         "gmpe": shaking.trend.equation.name,
         "inferred_fault": _inferred_fault(source),
@@ -58,6 +60,7 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[M
         "coast": {"credit": sea.land.credit} if (sea := shaking.network.soil.sea) else None,
         "stations_used": used,
         "stations_rejected": len(shaking.verdicts) - used,
+        "felt_reports_used": len(shaking.felt.used) if shaking.felt else 0,
         "not_received": not_received([_verdict_report(v) for v in shaking.verdicts if v.not_received]),
         **warning_fields(
             [*shaking.warnings, *warnings, *_ground_warnings(shaking, origins, noun), *cautions]
@@ -191,7 +194,19 @@ def station_reports(shaking: Shaking) -> list[Json]:
         }
         for index, verdict in enumerate(network.verdicts)
     }
-    return [_verdict_report(verdict) | placed.get(verdict.index, {}) for verdict in shaking.verdicts]
+    instruments = [_verdict_report(verdict) | placed.get(verdict.index, {}) for verdict in shaking.verdicts]
+    return instruments + [
+        _felt_report(verdict) for verdict in (shaking.felt.verdicts if shaking.felt else ())
+    ]
+
+
+def _felt_report(verdict: Verdict) -> Json:
+    mmi, responses = verdict.station.mmi, verdict.station.responses
+    return _verdict_report(verdict) | {
+        "felt": True,
+        "observed": {} if mmi is None else {"mmi": mmi},
+        "responses": responses,
+    }
 
 
 def _verdict_report(verdict: Verdict) -> Json:
@@ -202,6 +217,7 @@ def _verdict_report(verdict: Verdict) -> Json:
         **{name: getattr(station, name) for name in PLACE_NAMES},
         "status": verdict.status,
         "suspect": verdict.suspect,
+        "felt": False,
         **reason_fields(verdict.reasons),
         "lat": station.lat,
         "lon": station.lon,

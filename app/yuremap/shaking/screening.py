@@ -106,13 +106,13 @@ def with_reasons(verdicts: Sequence[Verdict]) -> object:
 
 def screen(stations: Sequence[Station], frame: Frame, warnings: list[Message]) -> tuple[Verdict, ...]:
     """A verdict for each station, in the order given."""
-    verdicts = [_screen_one(station, index) for index, station in enumerate(stations)]
+    verdicts = [screen_one(station, index) for index, station in enumerate(stations)]
     if repeated := [name for name, count in Counter(v.id for v in verdicts).items() if count > 1]:
         warnings.append(say("station_ids_repeated", ids=first_few(repeated)))
     return revised(verdicts, _too_far([verdict for verdict in verdicts if not verdict.rejection], frame))
 
 
-def _screen_one(station: Station, index: int) -> Verdict:
+def screen_one(station: Station, index: int) -> Verdict:
     values, classes, avs30 = dict[str, float](), dict[str, str](), None
     rejected = {name: why for name, why in station.problems.items() if name not in _FATAL_FIELDS}
     for name, value in station.measurements.items():

@@ -8,7 +8,7 @@ import numpy as np
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats, Mask
 from yuremap.model.errors import InputError, Problem
-from yuremap.model.measures import MEASURES
+from yuremap.model.measures import MEASURES, fitted_measures
 from yuremap.model.places import Places
 from yuremap.model.request import Request
 from yuremap.model.station import Site
@@ -82,8 +82,9 @@ def _held_measures(shaking: Shaking) -> tuple[str, ...]:
 
 def _trials(whole: Shaking, fit: Callable[[Request], Shaking]) -> Iterator[Trial]:
     request, network = whole.request, whole.network
+    measures = fitted_measures(request.options.measures)
     fold_of = np.array([verdict.index % FOLDS for verdict in network.verdicts], dtype=int)
-    in_folds = {name: np.empty((2, len(fold_of))) for name in request.options.measures}
+    in_folds = {name: np.empty((2, len(fold_of))) for name in measures}
     for fold in range(FOLDS):
         others = tuple(station for index, station in enumerate(request.stations) if index % FOLDS != fold)
         # As sites, hidden stations keep their learned terms.
@@ -97,7 +98,7 @@ def _trials(whole: Shaking, fit: Callable[[Request], Shaking]) -> Iterator[Trial
         for name, pair in at_points(field, network.places[fold_of == fold]).items():
             in_folds[name][:, fold_of == fold] = pair
     one_out = leave_one_out(whole.field, network.places)
-    for name in request.options.measures:
+    for name in measures:
         values = [
             np.nan if verdict.sigma else verdict.screened.get(name, np.nan) for verdict in network.verdicts
         ]

@@ -99,7 +99,15 @@ def test_tilejson_leads_to_tiles_that_revalidate(served, version):
 def test_owslib_and_gdal_read_the_wmts(served, version):
     url = f"{version}/WMTSCapabilities.xml"
     service = WebMapTileService(url)
-    assert {*service.contents} == {"pgv", "intensity", "pgv_sigma", "intensity_sigma", "avs30"}
+    assert {*service.contents} == {
+        "pgv",
+        "intensity",
+        "pgv_sigma",
+        "intensity_sigma",
+        "avs30",
+        "mmi",
+        "mmi_sigma",
+    }
     assert service["intensity"].boundingBoxWGS84 == BOX
     z, x, y = pixel_of(135, 35, 9)[0]
     tile = service.gettile(layer="intensity", tilematrix=str(z), row=y, column=x).read()

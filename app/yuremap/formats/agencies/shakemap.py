@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -16,6 +17,7 @@ from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.text import quoted
 
+RAKES = {"RS": 90.0, "SS": 0.0, "NM": -90.0, "ALL": None}
 _GRID_NAMES = {
     "event_id": "id",
     "magnitude": "mag",
@@ -94,9 +96,21 @@ def _bulletin(fields: Mapping[str, Any], kind: str) -> Bulletin:
     lat, lon, depth, magnitude = (_number(fields, key, kind) for key in ("lat", "lon", "depth", "mag"))
     time = _time(fields, bulletin.notes)
     # ShakeMap's equations take its magnitude as Mw.
-    return with_origin(
+    bulletin = with_origin(
         bulletin, Origin(lat, lon, depth, magnitude, "Mw", time, as_text(fields.get("locstring")))
     )
+    rake = _rake(fields)
+    return (
+        replace(bulletin, event=bulletin.event | {"rake": rake})
+        if bulletin.event and rake is not None
+        else bulletin
+    )
+
+
+def _rake(fields: Mapping[str, Any]) -> float | None:
+    """ShakeMap writes a rake of 0 where the mechanism is unknown."""
+    rake = as_number(fields.get("rake"))
+    return rake if rake and abs(rake) <= 360 else RAKES.get(as_text(fields.get("mech")).upper())
 
 
 def _number(fields: Mapping[str, Any], key: str, kind: str) -> float | None:

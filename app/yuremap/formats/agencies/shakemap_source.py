@@ -4,6 +4,7 @@ import re
 from datetime import UTC
 from typing import Any
 
+from yuremap.formats.agencies.shakemap import RAKES
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.times import agency_time
 from yuremap.formats.values.untyped import as_number, as_text, plain
@@ -13,7 +14,6 @@ from yuremap.model.text import quoted
 
 _NUMBERS = {"lat": "lat", "lon": "lon", "depth": "depth_km", "mag": "mw", "rake": "rake"}
 _LABELS = {"id": "id", "eid": "id", "locstring": "name", "location": "name"}
-_RAKES = {"RS": 90.0, "SS": 0.0, "NM": -90.0, "ALL": None}
 _LONGEST = 20_000
 
 
@@ -40,9 +40,9 @@ def read_source_text(content: Content) -> Parts | None:
 def _corrections(fields: dict[str, str], name: str, notes: list[Message]) -> dict[str, Any]:
     event: dict[str, Any] = {own: as_text(fields[key]) for key, own in _LABELS.items() if fields.get(key)}
     if mechanism := fields.get("mech", "").upper():
-        if mechanism not in _RAKES:
+        if mechanism not in RAKES:
             raise InputError(Problem(f"{name}, mech", "must be RS, SS, NM or ALL", quoted(mechanism)))
-        event["rake"] = _RAKES[mechanism]
+        event["rake"] = RAKES[mechanism]
     for key, own in _NUMBERS.items():
         if text := fields.get(key, "").partition("#")[0]:
             if (number := as_number(text)) is None:

@@ -1,4 +1,4 @@
-"""USGS ShakeMap's stations, in XML and in stationlist.json. Its intensity is MMI, and is never read."""
+"""USGS ShakeMap's stations, in XML and in stationlist.json. Their intensity is MMI."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from yuremap.formats.agencies.dyfi import felt_report, is_felt
 from yuremap.formats.files.document import Content, Parts
 from yuremap.formats.values.units import compact, spectral_field, units_of
 from yuremap.formats.values.untyped import as_list, as_number, as_text, dig, features_of, plain
@@ -15,7 +16,6 @@ from yuremap.messages import Message, UnusableError, first_few, say
 from yuremap.model.components import directions, peak
 from yuremap.model.text import quoted
 
-_FELT = {"dyfi", "ciim", "mmi", "intensity", "macroseismic"}
 _ORIENTATIONS = {"v": True, "z": True, "vertical": True} | dict.fromkeys(("h", "n", "e", "horizontal"), False)
 _MISSING = ("", "null", "nan", "none")
 _CLEAN = frozenset({"", "0"})
@@ -45,16 +45,6 @@ class Amplitude:
     ln_sigma: float = 0.0
 
 
-def is_felt(*labels: Any) -> bool:
-    """Whether any of a row's network, source or type marks it as a felt report."""
-    words = [plain(as_text(label)).lower() for label in labels]
-    return any(word.rstrip(".") in _FELT or "did you feel it" in word for word in words)
-
-
-def felt_note(count: int, name: str) -> list[Message]:
-    return [say("felt_reports_left_out", count=count, file=name)] if count else []
-
-
 def read_stationlist(content: Content) -> Parts | None:
     features = features_of(content.json)
     if dig(content.json, "type") == "FeatureCollection" and dig(content.json, "features") == []:
@@ -69,8 +59,10 @@ def read_stationlist(content: Content) -> Parts | None:
     fillers = _vs30_fillers([as_number(fields.get("vs30")) for fields in described])
     for feature in features:
         fields = dig(feature, "properties")
+        lon, lat = (dig(feature, "geometry", "coordinates", axis) for axis in (0, 1))
+        code = dig(fields, "code") or dig(feature, "id")
         if is_felt(*(dig(fields, key) for key in ("network", "source", "station_type"))):
-            stations.felt += 1
+            stations.add_felt(code, lat, lon, fields)
             continue
         amplitudes = [
             _amplitude(channel, dig(amplitude, "name"), amplitude)
@@ -78,9 +70,7 @@ def read_stationlist(content: Content) -> Parts | None:
             for amplitude in as_list(dig(channel, "amplitudes"))
         ] or [_amplitude({}, name, {"value": dig(fields, name)}) for name in ("pga", "pgv")]
         vs30 = as_number(dig(fields, "vs30"))
-        lon, lat = (dig(feature, "geometry", "coordinates", axis) for axis in (0, 1))
         station = {"lat": lat, "lon": lon, "mapped_avs30": None if vs30 in fillers else vs30}
-        code = dig(fields, "code") or dig(feature, "id")
         stations.add(dig(fields, "network"), code, dig(fields, "name"), station, amplitudes)
     return stations.parts()
 
@@ -101,15 +91,15 @@ def _has_amplitudes(fields: Any) -> bool:
 def read_station_xml(root: Element, name: str) -> Parts:
     stations = StationPeaks(name)
     for element in root.iter("station"):
+        position = {key: plain(element.get(key, "")) for key in ("lat", "lon")}
         if is_felt(*(element.get(key) for key in ("netid", "source", "station_type"))):
-            stations.felt += 1
+            stations.add_felt(element.get("code"), position["lat"], position["lon"], element.attrib)
             continue
         amplitudes = [
             _amplitude(channel.attrib, amplitude.tag, amplitude.attrib)
             for channel in element.iterfind("comp")
             for amplitude in channel
         ]
-        position = {key: plain(element.get(key, "")) for key in ("lat", "lon")}
         stations.add(element.get("netid"), element.get("code"), element.get("name"), position, amplitudes)
     return stations.parts()
 
@@ -141,9 +131,14 @@ class StationPeaks:
     def __init__(self, name: str, harmless: frozenset[str] = _CLEAN) -> None:
         self._name, self._harmless = name, harmless
         self._found: list[tuple[str, dict[str, Any]]] = []
-        self.felt = 0
+        self._felt: list[dict[str, Any]] = []
         # The codes of the stations that each warning concerns.
         self._concerned: dict[str, list[str]] = defaultdict(list)
+
+    def add_felt(self, code: Any, lat: Any, lon: Any, fields: Any) -> None:
+        place = {"id": as_text(code), "name": as_text(dig(fields, "name")), "lat": lat, "lon": lon}
+        stated = (dig(fields, name) for name in ("intensity", "nresp", "intensity_flag"))
+        self._felt.append(felt_report(place, *stated))
 
     def add(
         self, network: Any, code: Any, name: Any, station: dict[str, Any], amplitudes: Sequence[Amplitude]
@@ -201,8 +196,8 @@ class StationPeaks:
             found | {"id": f"{network}.{found['id']}"} if networks[found["id"]] > 1 else found
             for network, found in self._found
         ]
-        notes = felt_note(self.felt, self._name)
-        if not stations and not self.felt:
+        notes: list[Message] = []
+        if not stations and not self._felt:
             notes.append(say("station_list_empty", file=self._name))
         if codes := self._concerned["outliers"]:
             notes.append(
@@ -220,7 +215,7 @@ class StationPeaks:
             notes.append(
                 say("vertical_unknown", count=len(codes), file=self._name, stations=first_few(codes))
             )
-        return Parts(stations=stations, notes=notes)
+        return Parts(stations=[*stations, *self._felt], notes=notes)
 
 
 def _peaks(usable: dict[str, list[tuple[float, float]]]) -> dict[str, float]:

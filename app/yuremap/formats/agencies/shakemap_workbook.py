@@ -2,7 +2,8 @@
 
 import re
 
-from yuremap.formats.agencies.shakemap_stations import Amplitude, StationPeaks, amplitude_field, is_felt
+from yuremap.formats.agencies.dyfi import is_felt
+from yuremap.formats.agencies.shakemap_stations import Amplitude, StationPeaks, amplitude_field
 from yuremap.formats.files.document import Parts
 from yuremap.formats.tables.headers import VALUE_FIELDS
 from yuremap.formats.tables.kinds import TableKind
@@ -47,7 +48,7 @@ def amplitudes_of(table: Table) -> Parts | None:
             if not is_missing(cell)
         ]
         if is_felt(row.get("netid"), row.get("source")) or (not amplitudes and row.get("intensity")):
-            stations.felt += 1
+            stations.add_felt(row["station"], plain(row["lat"]), plain(row["lon"]), row)
             continue
         key = tuple(row.get(field, "") for field in ("netid", "station", "lat", "lon"))
         found.setdefault(key, (row, []))[1].extend(amplitudes)

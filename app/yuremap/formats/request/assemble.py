@@ -15,6 +15,7 @@ from yuremap.formats.waveforms.joining import join_records
 from yuremap.messages import Message, first_few, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
+from yuremap.model.felt import count_instruments
 from yuremap.model.record import Record
 from yuremap.model.request import Request, parse
 from yuremap.model.text import quoted
@@ -57,10 +58,12 @@ def _assembled(named: _Named, reading: Reading, options: dict[str, Any], setting
     event = _with_fault(event, named, notes)
     files = [*observed, *((name, part.stations) for name, part in named)]
     sites = [site for _, part in named for site in part.sites]
-    if (count := sum(len(stations) for _, stations in files)) > settings.max_stations * _MOST_REPEATS:
+    if (
+        count := sum(count_instruments(stations) for _, stations in files)
+    ) > settings.max_stations * _MOST_REPEATS:
         settings.check_counts(count, len(sites))
     stations = merge_files(files, notes, Placer(settings))
-    settings.check_counts(len(stations), len(sites))
+    settings.check_counts(count_instruments(stations), len(sites))
     body = {"event": event, "stations": stations, "sites": sites, "options": options}
     return parse(Request, body | {"notes": list(dict.fromkeys(notes))})
 

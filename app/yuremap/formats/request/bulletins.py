@@ -9,6 +9,7 @@ from yuremap.formats.stations.register import place
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event
+from yuremap.model.felt import count_instruments
 from yuremap.model.request import parse
 from yuremap.settings import Settings
 
@@ -36,7 +37,7 @@ def _own(parts: Parts) -> Bulletin:
 
 def _completed(bulletin: Bulletin, beside: Parts, settings: Settings) -> Bulletin:
     stations, notes = [*bulletin.stations, *beside.stations], [*beside.notes, *bulletin.notes]
-    settings.check_counts(len(stations), 0)
+    settings.check_counts(count_instruments(stations), 0)
     event = bulletin.event
     if event is not None and (fault := beside.fault or beside.spare_fault) is not None:
         event = event | {"fault": fault}

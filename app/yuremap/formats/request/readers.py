@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from yuremap.formats.agencies.dyfi import read_dyfi
 from yuremap.formats.agencies.jma import read_telegram
 from yuremap.formats.agencies.openquake import read_openquake_rupture
 from yuremap.formats.agencies.p2pquake import read_p2pquake
@@ -33,6 +34,7 @@ READERS: tuple[Callable[[Content], Parts | None], ...] = (
     read_packet,
     read_p2pquake,
     read_usgs,
+    read_dyfi,
     read_stationlist,
     read_rupture,
     read_native,

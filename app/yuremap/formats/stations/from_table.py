@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from statistics import median
 from typing import Any
 
-from yuremap.formats.agencies.shakemap_stations import SHAKEMAP_PROPERTIES, felt_note, is_felt
+from yuremap.formats.agencies.shakemap_stations import SHAKEMAP_PROPERTIES
 from yuremap.formats.files.document import Parts, UnknownFormError
+from yuremap.formats.stations.felt_rows import FELT_FIELDS, take_felt_rows
 from yuremap.formats.tables.column import Column, Columns, column_fix, with_meaning
 from yuremap.formats.tables.columns import PLACE_FIELDS, find_columns, keep_columns, read_rows
 from yuremap.formats.tables.headers import VALUE_FIELDS
@@ -21,7 +22,7 @@ from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures import MEASURES
 from yuremap.model.text import listing, printable
 
-_FIELDS = VALUE_FIELDS | {*PLACE_FIELDS, "use", "sigma", "estimated_from"}
+_FIELDS = (VALUE_FIELDS - FELT_FIELDS) | {*PLACE_FIELDS, "use", "sigma", "estimated_from"}
 # PGA in gal over PGV in cm/s is about 10, and nearly always between 1 and 100.
 _PLAUSIBLE_RATIOS = (0.4, 250.0)
 # No PGA in g is above this, and any map in gal has a station that is.
@@ -30,11 +31,15 @@ _MOST_G = 3.0
 
 def stations_of(table: Table, hints: Mapping[str, str]) -> Parts:
     found = find_columns(table, hints)
-    felt = _drop_felt_reports(table, found)
+    if (felt := take_felt_rows(table, found)) and not table.rows:
+        keep_columns(table, found, _FIELDS | FELT_FIELDS)
+        return Parts(stations=felt, notes=table.notes)
     if len({compact(name) for name in SHAKEMAP_PROPERTIES} & {compact(h[:40]) for h in table.headers}) > 1:
         _as_shakemap(table, found)
     by_component = "component" in found and has_component_rows(table, found["component"][0])
-    columns = keep_columns(table, found, _FIELDS | {"component"} if by_component else _FIELDS)
+    fields = _FIELDS | {"component"} if by_component else _FIELDS
+    columns = keep_columns(table, found, fields | FELT_FIELDS if felt else fields)
+    columns = {field: group for field, group in columns.items() if field not in FELT_FIELDS}
     components = columns.pop("component", [])
     _check_columns(table, columns)
     _settle_intensity(table, columns, hints)
@@ -47,13 +52,7 @@ def stations_of(table: Table, hints: Mapping[str, str]) -> Parts:
             station["id"] = station["name"]
     if not stations and not felt:
         table.notes.append(say("table_has_no_stations", file=table.name))
-    return Parts(stations=stations, notes=[*felt_note(felt, table.name), *table.notes])
-
-
-def _drop_felt_reports(table: Table, found: Columns) -> int:
-    before, telling = len(table.rows), found.get("network", [])
-    table.rows = [row for row in table.rows if not is_felt(*(row[1][column.index] for column in telling))]
-    return before - len(table.rows)
+    return Parts(stations=[*stations, *felt], notes=table.notes)
 
 
 def _as_shakemap(table: Table, found: Columns) -> None:
@@ -67,9 +66,8 @@ def _as_shakemap(table: Table, found: Columns) -> None:
 def _check_columns(table: Table, columns: Columns) -> None:
     headers = listing([printable(header[:40]) for header in table.headers if header], 30)
     if not VALUE_FIELDS & columns.keys():
-        message = (
-            f"has no column of PGV, PGA, SI or JMA intensity (MMI is not one) among {headers}; "
-            + column_fix("HEADER", "pgv (cm/s)")
+        message = f"has no column of PGV, PGA, SI, JMA intensity or felt MMI among {headers}; " + column_fix(
+            "HEADER", "pgv (cm/s)"
         )
         raise UnknownFormError(Problem(table.name, message))
     if ("lat" in columns) != ("lon" in columns) or not {"lat", "id", "name"} & columns.keys():

@@ -156,6 +156,10 @@ def _parser(field: str, column: Column, marks: set[str]) -> Callable[[str], Any]
         return handwritten.parse_truth
     if field == "intensity_class":
         return lambda cell: handwritten.as_class(cell) or cell
+    if field == "mmi":
+        return lambda cell: (
+            plain(cell) if plain(cell).isalpha() else handwritten.parse_number(cell, marks, {})
+        )
     if says.part == "side":
         return lambda cell: SIDES[field].get(plain(cell).lower(), 1.0)
     if says.part in ANGLE_PARTS:

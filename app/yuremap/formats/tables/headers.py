@@ -21,6 +21,8 @@ _NAMES = {
     # An id or a name, whichever the table otherwise lacks.
     "label": _PLACE,
     "network": "network|netid|net|stationtype|insttype|instrumenttype|source",
+    "mmi": "(?:intensity)?(?:mmi|cdi|(?:modified)?mercalli)(?:intensity|value)?|(?:改正)?メルカリ震度階?",
+    "responses": "nresp|(?:(?:number|num|no|n)(?:of)?)?responses|回答数",
     "use": "use|使用",
     "sigma": "sigma",
     "estimated_from": "estimatedfrom",

@@ -59,7 +59,7 @@ def read_station_table(content: Content) -> Parts | None:
     content.check_stations(len(table.rows))
     hints = content.reading.columns
     # An event's row may give the greatest intensity, but no other measure.
-    values = VALUE_FIELDS & TableKind(hints=hints).fields_in(
+    values = (VALUE_FIELDS - {"mmi"}) & TableKind(hints=hints).fields_in(
         [h for h in table.headers if "最大震度" not in h]
     )
     event = None if values else event_of_table(table, content.reading)

@@ -1,12 +1,23 @@
 """The measures of shaking. A new one is a file here and a line in this table."""
 
 import re
+from collections.abc import Iterable
 
 from yuremap.model.measures.jma_intensity import INTENSITY
+from yuremap.model.measures.mmi import MMI
 from yuremap.model.measures.peaks import PGA, PGV, SI
 from yuremap.model.measures.spectra import SPECTRA
 
-MEASURES = {measure.name: measure for measure in (PGV, PGA, SI, INTENSITY, *SPECTRA)}
+MEASURES = {measure.name: measure for measure in (PGV, PGA, SI, INTENSITY, MMI, *SPECTRA)}
+
+
+def fitted_measures(names: Iterable[str]) -> tuple[str, ...]:
+    """What a method must fit to give these.
+
+    >>> fitted_measures(["mmi", "pga", "pgv"])
+    ('pgv', 'pga')
+    """
+    return tuple(dict.fromkeys(PGV.name if MEASURES[name].is_derived else name for name in names))
 
 
 def measure_name(name: str) -> str:

@@ -9,15 +9,16 @@ from yuremap.model.measures.steps import Classes, colours
 # Each line's intercept and slope on log10 PGV. They cross at MMI 4.55.
 _WEAK, _STRONG = (3.78, 1.47), (2.89, 3.16)
 _SIGMA = 0.63
-_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
+NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+_MAPPED = NUMERALS[:10]
 
 MMI_CLASSES = Classes(
     edges=tuple(degree + 0.5 for degree in range(1, 10)),
     # USGS ShakeMap's.
     colours=colours("ffffff bfccff a0e6ff 80ffff 7aff93 ffff00 ffc800 ff9100 ff0000 c80000"),
-    labels=_NUMERALS,
-    labels_ja=_NUMERALS,
-    spans={numeral: (degree - 0.5, degree + 0.5) for degree, numeral in enumerate(_NUMERALS, start=1)},
+    labels=_MAPPED,
+    labels_ja=_MAPPED,
+    spans={numeral: (degree - 0.5, degree + 0.5) for degree, numeral in enumerate(_MAPPED, start=1)},
 )
 
 
@@ -47,7 +48,7 @@ def _sigma(log_pgv: Floats, pgv_sigma: Floats) -> Floats:
 MMI = Measure(
     name="mmi",
     label="MMI",
-    label_ja="改正メルカリ震度（MMI）",
+    label_ja="改正メルカリ震度",
     unit="MMI",
     ceiling=12,
     scatter=0.9,

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,11 +14,16 @@ from rasterio.windows import Window
 
 from yuremap.model.arrays import Floats
 from yuremap.model.event import Event
+from yuremap.model.felt import is_felt_report
+from yuremap.model.japan import in_japan
 from yuremap.model.measures import MEASURES
 from yuremap.model.request import Bounds
+from yuremap.model.scale import leading_scale
 from yuremap.model.station import Station
 from yuremap.products.colours import classed_first
-from yuremap.products.stored_map import lattice_of, notices
+from yuremap.products.stored_map import can_read, lattice_of, notices, read_band
+
+_JAPANESE_WORD = re.compile(r"\S*[ぁ-んァ-ヶ一-鿿]\S* ?")
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,14 @@ class Content:
     # Rows of longitude and latitude, by the kind of mark that they take.
     stations: dict[str, Floats]
     notices: list[str]
+
+    @property
+    def is_abroad(self) -> bool:
+        return not in_japan(self.event)
+
+    def caption(self, both: str) -> str:
+        """Words of our own in Japanese and English. Abroad, the English stands alone."""
+        return _JAPANESE_WORD.sub("", both) if self.is_abroad else both
 
 
 def read_content(
@@ -50,8 +64,18 @@ def _by_mark(stations: Sequence[Station], tags: dict[str, str]) -> dict[str, Flo
     for number, station in enumerate(stations, start=1):
         if station.lon is not None and station.lat is not None:
             mark = marks.get(station.id or f"#{number}", "used")
+            mark = "felt" if station.mmi is not None and is_felt_report(dict(station)) else mark
             positions.setdefault(mark, []).append((station.lon, station.lat))
     return {mark: np.array(rows) for mark, rows in positions.items()}
+
+
+def _shown(bands: Sequence[str], event: Event) -> list[str]:
+    """The leading scale first. Where the map did not list it, it takes the other scale's place."""
+    names, scale = classed_first([name for name in bands if name in MEASURES]), leading_scale(event).name
+    if not can_read(bands, scale):
+        return names
+    others = names if scale in names else [name for name in names if MEASURES[name].classes is None]
+    return [*dict.fromkeys([scale, *others])]
 
 
 def _shrunk(geotiff: Path, most: int, longest_side: int) -> tuple[dict[str, Floats], Bounds, dict[str, str]]:
@@ -61,11 +85,11 @@ def _shrunk(geotiff: Path, most: int, longest_side: int) -> tuple[dict[str, Floa
         if raster.crs.to_epsg() != 4326:
             size = {"width": lattice.width, "height": lattice.height}
             view = WarpedVRT(raster, crs="EPSG:4326", transform=rasterio.Affine(*lattice.transform), **size)
-        names = classed_first([name for name in raster.descriptions if name in MEASURES])
-        indices = [raster.descriptions.index(name) + 1 for name in names[:most]]
+        names = _shown(raster.descriptions, Event.model_validate_json(raster.tags()["event"]))[:most]
         step, strips = math.ceil(max(view.shape) / longest_side), []
         for top in range(0, view.height, 16 * step):
-            strip = view.read(indices, window=Window(0, top, view.width, min(16 * step, view.height - top)))
+            window = Window(0, top, view.width, min(16 * step, view.height - top))
+            strip = np.array([read_band(view, raster.descriptions, name, window=window) for name in names])
             for axis in (1, 2):
                 strip = np.fmax.reduceat(strip, range(0, strip.shape[axis], step), axis=axis)
             strips.append(strip)

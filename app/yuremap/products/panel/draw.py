@@ -43,7 +43,7 @@ def draw_panel(axes: Axes, content: Content, measure: str, language: str = "ja")
     axes.imshow(steps, cmap=colouring.cmap, norm=colouring.norm, zorder=1, **placing)  # type: ignore[arg-type]
     axes.add_patch(Rectangle((west, south), east - west, north - south, fill=False, ec="#66727d", lw=0.4))
     _frame(axes, view)
-    axes.set_title(_title(measure), **lettering())
+    axes.set_title(_title(measure, content.is_abroad), **lettering())
     marks = [*draw_stations(axes, content), draw_source(axes, content)]
     covers = [*draw_notices(axes, content), *draw_scale(axes, view)]
     draw_towns(axes, view, content.event, language, marks, covers)
@@ -64,10 +64,12 @@ def _colouring(measure: str) -> ScalarMappable:
     )
 
 
-def _title(measure: str) -> str:
+def _title(measure: str, is_abroad: bool) -> str:
     scale = scale_of(measure)
     # A class could be taken for one that an agency has announced.
     title = f"{'推定' if MEASURES[measure].classes else ''}{MEASURES[measure].label_ja} {scale.title}"
+    if is_abroad:
+        title = f"Estimated {scale.title}" if MEASURES[measure].classes else scale.title
     return f"{title} ({scale.legend_unit})" if scale.legend_unit else title
 
 

@@ -21,6 +21,7 @@ _NOTICES = {
 # Each kind of station: its words in the key, and its mark.
 _STATIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "used": ("○ 観測点 station", {"marker": "o", "mfc": "white"}),
+    "felt": ("▫ 体感報告 felt report", {"marker": "s", "mfc": "none"}),
     "rejected": ("× 除外 rejected", {"marker": "x", "path_effects": HALO}),
     "suspect": ("◇ 周囲と合わない観測値 suspect", {"marker": "D", "mfc": "white"}),
     "not_received": ("△ 5弱以上とみられるが未入電 not received", {"marker": "^", "mfc": "white"}),
@@ -47,6 +48,8 @@ def draw_stations(axes: Axes, content: Content) -> list[Bbox]:
         if kind == "used":
             size = _CROWDED_DOT if len(lon) > _CROWD else _DOT
             axes.plot(lon, lat, ls="", ms=size, mec="black", mew=size / 7, zorder=4, **style)
+        elif kind == "felt":
+            axes.plot(lon, lat, ls="", ms=_CROWDED_DOT, mec="#444444", mew=0.25, zorder=3.5, **style)
         else:
             axes.plot(lon, lat, ls="", ms=_FLAG, mec="black", mew=0.8, zorder=5, **style)
             taken += [around(axes, *at, _FLAG) for at in zip(lon, lat, strict=True)]
@@ -77,7 +80,7 @@ def draw_notices(axes: Axes, content: Content) -> list[Bbox]:
     """On each panel, since people crop pictures."""
     if not content.notices:
         return []
-    stamp = "\n".join(_NOTICES[notice] for notice in content.notices)
+    stamp = "\n".join(content.caption(_NOTICES[notice]) for notice in content.notices)
     style = {"color": "white", "bbox": {"facecolor": "#b00020", "edgecolor": "white"}, **lettering()}
     text = axes.text(0.025, 0.975, stamp, transform=axes.transAxes, va="top", zorder=9, **style)
     return [text.get_window_extent().padded(5 * axes.figure.dpi / 72)]

@@ -25,6 +25,7 @@ class VersionBrief(BaseModel):
     created: str
     finished: str | None
     event: dict[str, Any]
+    scale: str = Field(description="The scale to show first: intensity in Japan, and mmi elsewhere")
     scenario: bool = Field(description="The map rests on no observation")
     stations_used: int | None = None
     stations_rejected: int | None = None
@@ -53,6 +54,7 @@ class EventBrief(BaseModel):
     status: _EventStatus
     cancelled_by: Literal["operator", "agency"] | None
     drill: bool = Field(description="A drill, or a synthetic event")
+    scale: str
     scenario: bool
     event: dict[str, Any]
     created: str

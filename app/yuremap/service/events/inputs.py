@@ -12,6 +12,7 @@ from yuremap.messages import as_message, first_few, say
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError
 from yuremap.model.event import Event
+from yuremap.model.felt import set_apart
 from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.request import Options, Request, parse
 from yuremap.service.events.edits import Edits
@@ -19,6 +20,7 @@ from yuremap.service.events.release_1 import as_in_release_1, completed
 from yuremap.service.events.stations import EventStations
 from yuremap.service.events.views import timestamp
 from yuremap.settings import Settings
+from yuremap.shaking.felt import left_out
 from yuremap.shaking.report import Json
 from yuremap.term_sets import NO_TERMS, TermSets
 
@@ -40,11 +42,15 @@ def compose(event_id: str, edits: Edits, reported: Reported, settings: Settings)
         notes.append(say("decisions_waiting", stations=first_few(waiting)))
     defaults = settings.trigger_options.model_dump(exclude_unset=True) if reported.reports else {}
     options = parse(Options, edits.held_options | defaults | reported.options | edits.options, "options")
+    entries = stations.composed()
+    if not options.felt_reports:
+        entries, felt = set_apart(entries)
+        notes += left_out(len(felt))
     return {
         "format": _FORMAT,
         "request": {
             "event": event,
-            "stations": stations.composed(),
+            "stations": entries,
             "options": _pinned(event, options, settings),
             "notes": [note.details for note in notes],
         },

@@ -10,6 +10,7 @@ from yuremap.formats.stations.merge import merge_files
 from yuremap.formats.stations.register import Placer, register_stamp
 from yuremap.messages import Message
 from yuremap.model.errors import InputError, Problem
+from yuremap.model.felt import count_instruments
 from yuremap.model.measures import MEASURES
 from yuremap.model.station import Station, as_entry
 from yuremap.service.events.changes import Edit
@@ -51,7 +52,7 @@ def _read(upload: Upload, settings: Settings, notes: list[Message]) -> list[Json
             raise InputError(Problem(name, "is an agency's report; send it to /v1/triggers"))
         if part.event or part.amends_event or part.sites or part.options:
             raise InputError(Problem(name, "observations are stations and nothing else"))
-        settings.check_counts(len(part.stations), 0)
+        settings.check_counts(count_instruments(part.stations), 0)
         notes += part.notes
     # An empty cell of a table says nothing, but a null in JSON removes the field.
     body = own_json(upload)

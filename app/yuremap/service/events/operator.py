@@ -25,7 +25,10 @@ def replacement(
 ) -> Edit:
     """PUT. What the sender should know about it is added to `remarks`."""
     request = upload.to_request(settings)
-    event, stations = as_stored(request.event), [as_stored(station) for station in request.stations]
+    event, stations = (
+        as_stored(request.event),
+        [as_stored(each) for each in (*request.stations, *request.felt_stations)],
+    )
     event |= {"drill": True} if drill else {}
     if event.pop("id", event_id) != event_id:
         remarks.append(say("stored_under_other_id", id=event_id, own_id=request.event.id))

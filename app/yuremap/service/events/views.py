@@ -7,6 +7,8 @@ from urllib.parse import quote
 from sqlalchemy import ColumnElement, Connection, Row, and_, func, select
 
 from yuremap.messages import as_message, reason_fields, say, stored_warnings, warning_fields
+from yuremap.model.event import Event
+from yuremap.model.scale import leading_scale
 from yuremap.model.text import quoted
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.release_1 import completed
@@ -52,6 +54,11 @@ def link(settings: Settings, event_id: str, *parts: object) -> str:
     return f"{(settings.public_url or '').rstrip('/')}/v1/events/{path}"
 
 
+def scale_name(event: Json) -> str:
+    """The scale that leads for the event of a version's brief."""
+    return leading_scale(Event.model_construct(lat=event["lat"], lon=event["lon"], depth_km=0)).name
+
+
 def version_brief(settings: Settings, row: Row[Any]) -> Json:
     links = {"self": link(settings, row.event_id, "versions", row.number)}
     if row.status == "done":
@@ -64,6 +71,7 @@ def version_brief(settings: Settings, row: Row[Any]) -> Json:
         "created": timestamp(row.created_at),
         "finished": timestamp(row.finished_at),
         **row.brief,
+        "scale": scale_name(row.brief["event"]),
         "links": links,
     }
 
@@ -78,6 +86,7 @@ def event_brief(db: Connection, settings: Settings, row: Row[Any]) -> Json:
         "drill": row.drill,
         "scenario": (latest or newest)["scenario"],
         "event": newest["event"],
+        "scale": newest["scale"],
         "created": timestamp(row.created_at),
         "updated": timestamp(row.updated_at),
         "newest": newest,

@@ -50,6 +50,8 @@ class StationReport(BaseModel):
     prefecture: str | None = None
     status: Literal["used", "rejected"]
     suspect: bool = Field(False, description="It is used, although its neighbours disagree")
+    felt: bool = Field(False, description="A felt report, and no instrument")
+    responses: float | None = None
     reason: str | None = Field(description="Why the station, or some of its values, are not in the map")
     reason_details: list[MessageDetails]
     lat: float | None
@@ -87,6 +89,8 @@ class Estimates(BaseModel):
     fit: dict[str, Any] = Field(description="The trend's corrections and the covariance, by kriged measure")
     units: dict[str, str]
     grids: list[dict[str, Any]]
+    scale: str = Field(description="The scale to show first: intensity in Japan, and mmi elsewhere")
+    felt_reports_used: int
     stations_used: int
     stations_rejected: int
 

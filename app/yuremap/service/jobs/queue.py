@@ -100,7 +100,9 @@ def finish(store: Store, job: Job, stored: StoredFile, result: Json, summary: Su
     with store.database.write() as db:
         if (brief := db.scalar(select(versions.c.brief).where(job.held))) is None:
             return False
-        brief |= counts | {"scenario": counts["stations_used"] == 0}
+        brief |= counts | {
+            "scenario": counts["stations_used"] == result["summary"].get("felt_reports_used", 0) == 0
+        }
         ended = {"status": "done", "claim": None, "reason": None, "finished_at": time.time()}
         db.execute(update(versions).where(job.held).values(**ended, brief=brief, result=result))
         db.execute(

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from fastapi import Request as HttpRequest
 
-from yuremap.service.events.views import link
+from yuremap.service.events.views import link, scale_name
 from yuremap.service.outputs.version import Version
 
 VERSION_PATH = "/v1/events/{id}/versions/{version}"
@@ -29,6 +29,7 @@ def about(version: Version) -> dict[str, Any]:
         "version": version.row.number,
         "event_status": "cancelled" if cancelled else "active",
         "drill": event["drill"] or event["synthetic"],
+        "scale": scale_name(event),
         "scenario": marks["SCENARIO"],
         "notice": " ".join(word for word, applies in marks.items() if applies) or None,
     }

@@ -18,6 +18,7 @@ from yuremap.model.request import Options
 from yuremap.model.text import quoted
 from yuremap.products.reprojection import check_crs
 from yuremap.products.stac import stac_item
+from yuremap.products.stored_map import with_derived
 from yuremap.products.web_tiles import read_header
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.paths import EventId, VersionName
@@ -26,7 +27,7 @@ from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
 from yuremap.service.outputs.exports import GEOJSON, Export, exports_of
-from yuremap.service.outputs.rasters import close_up_lattice, in_degrees, write_recomputed
+from yuremap.service.outputs.rasters import close_up_lattice, in_degrees, pictured, write_recomputed
 from yuremap.service.outputs.serving import PRODUCTS, Product, serve_product, version_headers
 from yuremap.service.outputs.version import MAP, Version
 from yuremap.service.store import Store
@@ -106,7 +107,9 @@ def export_routes(store: Store, pool: ThreadPool) -> APIRouter:
         cancelled = "cancelled" if name == "map.png" and opened.event.cancelled_by else None
         variant = _variant(name, *given.values(), cancelled)
         if export.reads_cells and await to_thread.run_sync(opened.find, variant) is None:
-            await pool.run(lambda: in_degrees(opened))
+            await pool.run(lambda: in_degrees(opened, *filter(None, [measure or export.measure])))
+        if name == "map.png" and await to_thread.run_sync(opened.find, variant) is None:
+            await pool.run(lambda: pictured(opened))
         product = Product(export.media_type, partial(export.write, **given))
         return await serve_product(http, pool, opened, variant, product, shown=name)
 
@@ -126,7 +129,7 @@ def _choose(
         if value is not None and (export is None or parameter not in export.parameters):
             takers = [other for other, entry in exports_of(bands).items() if parameter in entry.parameters]
             raise InputError(Problem(parameter, f"applies only to {', '.join(takers)}", quoted(value)))
-    measures = [band for band in bands if band in MEASURES]
+    measures = [band for band in with_derived(bands) if band in MEASURES]
     if measure not in (None, *measures):
         raise InputError(Problem("measure", f"this version has {', '.join(measures)}", quoted(measure)))
     version.require_done()

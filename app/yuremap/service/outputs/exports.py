@@ -15,9 +15,9 @@ from yuremap.products.mesh_csv import write_mesh_csv
 from yuremap.products.qgis_style import write_style
 from yuremap.products.reprojection import reproject
 from yuremap.products.shakemap_grid import Issue, grid_measures, write_grid_xml, write_uncertainty_xml
-from yuremap.products.stored_map import notices, open_stored
+from yuremap.products.stored_map import notices, open_stored, with_derived
 from yuremap.service.http.downloads import GEOTIFF
-from yuremap.service.outputs.rasters import DEGREES, in_degrees, write_layer
+from yuremap.service.outputs.rasters import DEGREES, in_degrees, measure_of, pictured, write_layer
 from yuremap.service.outputs.refit import changes_over, refit, with_measures
 from yuremap.service.outputs.version import MAP, Version
 from yuremap.shaking.profile import distance_profile
@@ -35,6 +35,8 @@ class Export:
     # Whether it reads the map on the standard mesh, which may have to be made first.
     reads_cells: bool = True
     role: str = "data"
+    # A measure that it reads, which the version may not have listed.
+    measure: str | None = None
 
 
 def _write_reprojected(version: Version, path: Path, crs: str) -> None:
@@ -45,7 +47,7 @@ def _write_reprojected(version: Version, path: Path, crs: str) -> None:
 
 
 def _classes(version: Version, measure: str | None) -> tuple[vectors.Features, dict[str, str]]:
-    with open_stored(in_degrees(version)) as stored:
+    with open_stored(in_degrees(version, *filter(None, [measure]))) as stored:
         return vectors.class_features(stored, measure or classed_first(stored.measures)[0]), stored.tags
 
 
@@ -91,7 +93,9 @@ def _write_picture(version: Version, path: Path) -> None:
 
     made = datetime.fromtimestamp(version.row.finished_at, UTC)
     edition = f"第{version.row.number}版 version {version.row.number} ({made:%Y-%m-%d %H:%M} UTC)"
-    write_preview(version.map_path, path, version.request.stations, edition, bool(version.event.cancelled_by))
+    write_preview(
+        pictured(version), path, version.request.drawn_stations, edition, bool(version.event.cancelled_by)
+    )
 
 
 def _write_grid(version: Version, path: Path, write: Callable[..., None] = write_grid_xml) -> None:
@@ -137,9 +141,10 @@ _FIXED = {
 
 
 def exports_of(measures: Iterable[str]) -> dict[str, Export]:
-    names, table = [name for name in measures if name in MEASURES], dict(_FIXED)
+    names, table = [name for name in with_derived(measures) if name in MEASURES], dict(_FIXED)
     for layer in (*names, *(f"{name}_sigma" for name in names), AVS30):
         raster = Export(f"{layer} alone", GEOTIFF, partial(_write_layer, layer), ("crs",), layer != AVS30)
+        raster = raster if layer == AVS30 else replace(raster, measure=measure_of(layer))
         style = Export(f"QGIS style of {layer}.tif", "application/xml", partial(_write_style, layer))
         table |= {f"{layer}.tif": raster, f"{layer}.qml": replace(style, reads_cells=False, role="metadata")}
     return table

@@ -9,10 +9,11 @@ from yuremap.model.arrays import Floats
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.lattice import Lattice
 from yuremap.model.request import Options, parse
-from yuremap.products.colours import AVS30
+from yuremap.model.scale import leading_scale
+from yuremap.products.colours import AVS30, scale_of
 from yuremap.products.geotiff import write_geotiff
 from yuremap.products.reprojection import reproject
-from yuremap.products.stored_map import open_stored, warning_tags, write_band
+from yuremap.products.stored_map import can_read, open_stored, warning_tags, with_derived, write_band
 from yuremap.products.web_tiles import read_header
 from yuremap.service.outputs.refit import changes_over, refit, with_measures
 from yuremap.service.outputs.version import Version, Writer
@@ -25,7 +26,7 @@ MAX_CLOSE_UP_CELLS = 4_000_000
 
 
 def layers_of(version: Version) -> list[str]:
-    return [*read_header(version.map_path).bands, AVS30]
+    return [*with_derived(read_header(version.map_path).bands), AVS30]
 
 
 def product_path(version: Version, name: str, write: Writer) -> Path:
@@ -35,12 +36,34 @@ def product_path(version: Version, name: str, write: Writer) -> Path:
 
 def in_degrees(version: Version, *measures: str) -> Path:
     """The map on the standard mesh. It is computed again if it was reprojected, or lacks these measures."""
-    header = read_header(version.map_path)
-    lacking = [name for name in measures if name not in header.bands]
-    if header.in_degrees and not lacking:
+    if (name := in_degrees_name(version, *measures)) is None:
         return version.map_path
-    write = partial(write_recomputed, lattice=header.lattice, measures=lacking)
-    return product_path(version, "-".join(["degrees", *lacking]) + ".tif", write)
+    lattice = read_header(version.map_path).lattice
+    return product_path(
+        version, name, partial(write_recomputed, lattice=lattice, measures=_lacking(version, measures))
+    )
+
+
+def in_degrees_name(version: Version, *measures: str) -> str | None:
+    """The name under which that map is kept, or None where the version's own will do."""
+    lacking = _lacking(version, measures)
+    is_own = read_header(version.map_path).in_degrees and not lacking
+    return None if is_own else "-".join(["degrees", *lacking]) + ".tif"
+
+
+def _lacking(version: Version, measures: tuple[str, ...]) -> list[str]:
+    return [name for name in measures if not can_read(read_header(version.map_path).bands, name)]
+
+
+def pictured(version: Version) -> Path:
+    """The map for a picture. Abroad it must give MMI, even if the version has no PGV."""
+    scale = leading_scale(version.request.event)
+    is_lacking = scale.is_derived and _lacking(version, (scale.name,))
+    return in_degrees(version, scale.name) if is_lacking else version.map_path
+
+
+def measure_of(layer: str) -> str:
+    return layer.removesuffix("_sigma")
 
 
 def write_recomputed(
@@ -79,8 +102,8 @@ def write_layer(version: Version, path: Path, layer: str, crs: str) -> None:
     if layer == AVS30:
         write_ground(version, plain)
     else:
-        with open_stored(in_degrees(version)) as stored:
-            band = {layer: stored.bands[layer]}
+        with open_stored(in_degrees(version, measure_of(layer))) as stored:
+            band = {layer: scale_of(layer).unit}
             tags = stored.tags | {"units": json.dumps(band)}
             write_band(plain, stored.lattice, band, tags, partial(stored.window, layer))
     if plain != path:

@@ -14,6 +14,7 @@ from yuremap.formats.files.document import Content
 from yuremap.messages import warning_fields
 from yuremap.model.assets import Assets
 from yuremap.model.errors import InputError, Problem
+from yuremap.model.measures.mmi import MMI
 from yuremap.products.site_list import csv_people, csv_rows, json_rows
 from yuremap.service.events.paths import EventId, VersionName
 from yuremap.service.http.downloads import file_stem
@@ -26,6 +27,7 @@ from yuremap.service.outputs.serving import version_headers
 from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
 from yuremap.settings import Settings
+from yuremap.shaking.exposure.classes import SCALES
 from yuremap.shaking.exposure.points import RANGE_PROBABILITY
 from yuremap.shaking.report import Json
 
@@ -54,13 +56,16 @@ def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
         version: VersionName,
         http: HttpRequest,
         format: Annotated[Literal["json", "csv"] | None, Query(description="Or use Accept: text/csv")] = None,
+        scale: Annotated[
+            Literal["intensity", "mmi"], Query(description="Of a CSV of people alone")
+        ] = "intensity",
     ) -> Response:
         """The body is a file of places, or a form with `places`, `population` or both."""
         posted = await receive_upload(http, store.settings, ("places", "population"))
         if not posted.documents or len(posted.by_field.get("places", ())) > 1:
             raise InputError(Problem("the form", "needs one file as places, files as population, or both"))
         as_csv = format == "csv" if format else http.headers.get("accept", "").startswith("text/csv")
-        return await pool.run(lambda: _respond(Version.open(store, id, version), posted, as_csv))
+        return await pool.run(lambda: _respond(Version.open(store, id, version), posted, as_csv, scale))
 
     @router.get("/point", summary="The estimate at one place", response_model=dict[str, Any])
     async def get_point(
@@ -88,16 +93,17 @@ def _read_places(posted: Upload, settings: Settings) -> Assets | None:
     return read_assets(Content(files[0], posted.reading(), settings), settings.max_sites)
 
 
-def _respond(version: Version, posted: Upload, as_csv: bool) -> Response:
+def _respond(version: Version, posted: Upload, as_csv: bool, scale: str) -> Response:
     version.require_done()
     places = _read_places(posted, version.store.settings)
     found = assess(version, places, posted.by_field.get("population", []))
     answer, people, warnings = found.places, found.people, warning_fields(found.warnings)
     if not as_csv:
         rows = chain([b'"places":['], json_rows(answer) if answer else [], [b"]"])
-        return _json(version, warnings | {"population": people}, rows)
+        counts = {f"{each.prefix}population": people.get(name) for name, each in SCALES.items()}
+        return _json(version, warnings | counts, rows)
     head = about(version) | warnings
-    content = csv_rows(answer, head) if answer else csv_people(people or {}, head)
+    content = csv_rows(answer, head) if answer else csv_people(people.get(scale, {}), SCALES[scale], head)
     filename = f"{file_stem(version.event.id)}-v{version.row.number}-exposure.csv"
     headers = version_headers(version) | {
         "Content-Disposition": f'attachment; filename="{filename}"',
@@ -108,6 +114,7 @@ def _respond(version: Version, posted: Upload, as_csv: bool) -> Response:
 
 def _json(version: Version, body: Json, written: Iterable[bytes]) -> Response:
     """`written` is one more member, already as JSON."""
-    head = about(version) | {"units": version.result["summary"]["units"], "range": RANGE_PROBABILITY}
+    units = version.result["summary"]["units"] | {MMI.name: MMI.unit, MMI.sigma_name: MMI.sigma_unit}
+    head = about(version) | {"units": units, "range": RANGE_PROBABILITY}
     content = chain([to_json(head | body)[:-1] + b","], written, [b"}"])
     return StreamingResponse(content, headers=version_headers(version), media_type="application/json")

@@ -13,8 +13,10 @@ from fastapi import Request as HttpRequest
 from fastapi.responses import JSONResponse, Response
 
 from yuremap import __version__
+from yuremap.model.measures import MEASURES
 from yuremap.model.text import quoted
 from yuremap.products.colours import AVS30, legend, scale_of
+from yuremap.products.stored_map import can_read
 from yuremap.products.web_tiles import MAX_ZOOM, greatest, read_header, render_tile
 from yuremap.products.wmts import TileSet, capabilities, tilejson
 from yuremap.service.errors import NotFoundError
@@ -22,7 +24,14 @@ from yuremap.service.events.paths import EventId, VersionName
 from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
-from yuremap.service.outputs.rasters import in_degrees, layers_of, product_path, write_ground
+from yuremap.service.outputs.rasters import (
+    in_degrees,
+    in_degrees_name,
+    layers_of,
+    measure_of,
+    product_path,
+    write_ground,
+)
 from yuremap.service.outputs.serving import version_headers
 from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
@@ -47,10 +56,10 @@ def tile_routes(store: Store, pool: ThreadPool) -> APIRouter:
         """Only a raster that has yet to be made waits for a worker."""
         if layer == AVS30:
             name, make = _SOFTEST, partial(product_path, version, _SOFTEST, partial(write_ground, sign=-1))
-        elif read_header(version.map_path).in_degrees:
-            return version.map_path
+        elif kept_as := in_degrees_name(version, measure_of(layer)):
+            name, make = kept_as, partial(in_degrees, version, measure_of(layer))
         else:
-            name, make = "degrees.tif", partial(in_degrees, version)
+            return version.map_path
         stored = version.find(name)
         return version.path_of(stored) if stored else from_thread.run(pool.run, make)
 
@@ -101,16 +110,21 @@ def tile_routes(store: Store, pool: ThreadPool) -> APIRouter:
     )
     def get_layers(id: EventId, version: VersionName) -> Response:
         opened = Version.open(store, id, version)
+        # A list of layers must not wait for a whole map that nobody may want.
+        shown = (*read_header(opened.map_path).bands, about(opened)["scale"])
+        known = [layer for layer in layers_of(opened) if can_read(shown, layer)]
         layers = {
             layer: {
                 "title": scale_of(layer).title,
                 "unit": scale_of(layer).unit,
-                "max": None if layer == AVS30 else number(greatest(source(opened, layer), layer), digits=8),
+                "max": number(greatest(source(opened, layer), layer), digits=8) if layer in known else None,
                 "steps": legend(layer),
             }
             for layer in layers_of(opened)
         }
-        document = about(opened) | {"bbox": read_header(opened.map_path).lattice.bounds, "layers": layers}
+        header = read_header(opened.map_path)
+        measures = [band for band in header.bands if band in MEASURES]
+        document = about(opened) | {"bbox": header.lattice.bounds, "measures": measures, "layers": layers}
         return JSONResponse(document, headers=version_headers(opened))
 
     return router

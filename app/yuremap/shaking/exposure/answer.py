@@ -12,7 +12,7 @@ from yuremap.model.arrays import Floats, Integers
 from yuremap.model.assets import Assets
 from yuremap.model.errors import LimitError, Problem
 from yuremap.model.lattice import CELLS_PER_DEGREE
-from yuremap.shaking.exposure.classes import CLASSES, RANKED_BY, STEP_NAMES
+from yuremap.shaking.exposure.classes import RANKED_BY, SCALES, Counted
 from yuremap.shaking.exposure.finished_map import FinishedMap
 from yuremap.shaking.exposure.people import Census
 from yuremap.shaking.exposure.points import estimate_points
@@ -24,7 +24,6 @@ from yuremap.shaking.sites import site_note as ground_note
 
 _MOST_AREA_CELLS = 500_000_000
 _MOST_BOUNDARY_CELLS = 10_000_000
-_SPREAD = (*STEP_NAMES[1:], "no_data", "outside")
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,8 @@ class Answer:
             found.values | {"distance_km": found.distance_km, "avs30": ground.avs30}
         ).items():
             self._column(name)[at] = values
-        self._group("probability", STEP_NAMES[2:])[at] = found.chances
+        for name, scale in SCALES.items():
+            self._group(f"{scale.prefix}probability", scale.classes.labels[1:])[at] = found.chances[name]
         sources = {origin: soil.describe(origin) for origin in origins}
         for index, origin, moved_km in zip(
             at.tolist(), ground.origin.tolist(), ground.moved_km.tolist(), strict=True
@@ -85,13 +85,13 @@ class Answer:
             is_area = shapely.get_dimensions(shape) == 2
             tally, unit = (overlay.area(shape), "area_km2") if is_area else (overlay.line(shape), "length_km")
             self.kinds[index] = "area" if is_area else "line"
-            self._group(unit, (*_SPREAD, "total"))[index] = (
-                *_spread(tally.amounts),
-                tally.outside,
-                tally.total,
-            )
-            if is_area and census is not None:
-                self._group("people", _SPREAD[:-1])[index] = _spread(tally.people)
+            for name, scale in SCALES.items():
+                amounts = (*_spread(tally.amounts[name]), tally.outside, tally.total)
+                self._group(scale.prefix + unit, _parts(scale))[index] = amounts
+                if is_area and census is not None:
+                    self._group(f"{scale.prefix}people", _parts(scale)[:-2])[index] = _spread(
+                        tally.people[name]
+                    )
             for name, value in tally.greatest.items():
                 self._column(name)[index] = value
             if tally.worst is not None:
@@ -107,9 +107,12 @@ class Answer:
         """The places by falling intensity. Those with no answer come last."""
         return np.argsort(-self.numbers[RANKED_BY.name], kind="stable")
 
-    def classes(self) -> list[str | None]:
-        names = (None, *STEP_NAMES[1:])
-        return [names[step] for step in CLASSES.of(self.numbers[RANKED_BY.name]).tolist()]
+    def classes(self, scale: Counted) -> list[str | None]:
+        names, values = (
+            (None, *scale.classes.labels),
+            self.numbers.get(scale.name, np.full(self.count, np.nan)),
+        )
+        return [names[step] for step in scale.classes.of(values).tolist()]
 
     def unanswered(self) -> list[Message]:
         """A warning, since a place at the foot of the list looks like one that was spared."""
@@ -129,9 +132,14 @@ class Answer:
         return self.groups[name].values
 
 
-def people_by_class(census: Census) -> dict[str, int]:
-    counts = (*_spread(census.by_step), max(census.total - census.by_step.sum(), 0), census.total)
-    return {name: round(count) for name, count in zip((*_SPREAD, "total"), counts, strict=True)}
+def people_by_class(census: Census, scale: Counted) -> dict[str, int]:
+    by_step = census.by_step[scale.name]
+    counts = (*_spread(by_step), max(census.total - by_step.sum(), 0), census.total)
+    return {name: round(count) for name, count in zip(_parts(scale), counts, strict=True)}
+
+
+def _parts(scale: Counted) -> tuple[str, ...]:
+    return (*scale.classes.labels, "no_data", "outside", "total")
 
 
 def _spread(by_step: Floats) -> tuple[float, ...]:
@@ -140,7 +148,7 @@ def _spread(by_step: Floats) -> tuple[float, ...]:
 
 def _shape_note(tally: Tally) -> Message | None:
     if tally.worst is None:
-        return say("place_in_water") if tally.amounts.any() else say("place_outside_map")
+        return say("place_in_water") if tally.amounts[RANKED_BY.name].any() else say("place_outside_map")
     return (
         say("place_partly_outside_map", percent=100 * tally.outside / tally.total) if tally.outside else None
     )

@@ -9,7 +9,7 @@ import numpy as np
 from yuremap.model.arrays import Floats
 from yuremap.model.assets import People
 from yuremap.model.lattice import CELLS_PER_DEGREE
-from yuremap.shaking.exposure.classes import CLASSES, RANKED_BY, STEP_NAMES
+from yuremap.shaking.exposure.classes import RANKED_BY, SCALES
 from yuremap.shaking.exposure.finished_map import FinishedMap, cells_under, in_cells, near
 
 _POINTS_AT_ONCE = 1_000_000
@@ -19,13 +19,15 @@ _FINEST_SPLIT = 400
 @dataclass(frozen=True)
 class Census:
     in_cells: Floats
-    by_step: Floats
+    # By scale.
+    by_step: dict[str, Floats]
     total: float
 
 
 def take_census(mapped: FinishedMap, batches: Iterable[People]) -> Census:
     """Each population cell's people are spread evenly over the land in it."""
-    lattice, total, by_step = mapped.lattice, 0.0, np.zeros(len(STEP_NAMES))
+    lattice, total = mapped.lattice, 0.0
+    by_step: dict[str, Floats] = {name: np.zeros(len(scale.step_names)) for name, scale in SCALES.items()}
     per_lon, per_lat = CELLS_PER_DEGREE[lattice.resolution_m]
     settled = np.zeros((lattice.height, lattice.width), dtype=np.float32)
     for people in batches:
@@ -43,13 +45,14 @@ def take_census(mapped: FinishedMap, batches: Iterable[People]) -> Census:
             rows, columns, inside = cells_under(
                 lattice, x[part, None] + wide[part, None] * across, y[part, None] + high[part, None] * down
             )
-            rows, columns, steps = rows[inside], columns[inside], np.zeros(inside.shape, dtype=np.uint8)
-            steps[inside] = CLASSES.of(mapped.at(RANKED_BY.name, rows, columns))
-            homes = (steps > 0) | ~inside
+            rows, columns, homes = rows[inside], columns[inside], ~inside
+            steps = {name: scale.classes.of(mapped.at(name, rows, columns)) for name, scale in SCALES.items()}
+            homes[inside] = steps[RANKED_BY.name] > 0
             homes[~homes.any(axis=1)] = True
             shares = (homes * (people.count[part] / homes.sum(axis=1))[:, None])[inside]
             np.add.at(settled, (rows, columns), shares.astype(np.float32))
-            by_step += np.bincount(steps[inside], shares, len(STEP_NAMES))
+            for name, counts in by_step.items():
+                counts += np.bincount(steps[name], shares, len(counts))
     return Census(settled, by_step, total)
 
 

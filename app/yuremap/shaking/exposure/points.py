@@ -10,7 +10,7 @@ from yuremap.ground.soil import PointSoil
 from yuremap.model.arrays import Floats
 from yuremap.model.measures import MEASURES
 from yuremap.model.places import Places
-from yuremap.shaking.exposure.classes import CLASSES, RANKED_BY
+from yuremap.shaking.exposure.classes import SCALES
 from yuremap.shaking.fitted import Shaking
 
 # The range holds the true value with this probability.
@@ -20,10 +20,10 @@ _MANY = 20_000
 
 @dataclass(frozen=True)
 class PointEstimates:
-    """`values` has each measure with its `_low`, `_high` and `_sigma`. `chances` has a column a class."""
+    """`values` has each measure with its `_low`, `_high` and `_sigma`. `chances` goes by scale."""
 
     values: dict[str, Floats]
-    chances: Floats
+    chances: dict[str, Floats]
     distance_km: Floats
     ground: PointSoil
 
@@ -45,9 +45,10 @@ def estimate_points(
             f"{name}_high": measure.from_level(level + reach * sigma),
             f"{name}_sigma": sigma,
         }
-    spread = np.maximum(bands[RANKED_BY.sigma_name], 1e-9)[:, None]
-    edges = RANKED_BY.to_level(np.array(CLASSES.edges))
-    chances = ndtr((RANKED_BY.to_level(bands[RANKED_BY.name])[:, None] - edges) / spread)
+    chances = {}
+    for name, scale in SCALES.items():
+        spread = np.maximum(bands[scale.measure.sigma_name], 1e-9)[:, None]
+        chances[name] = ndtr((bands[name][:, None] - np.array(scale.classes.edges)) / spread)
     return PointEstimates(values, chances, places.distance, ground)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from yuremap.model.arrays import Floats, Integers
-from yuremap.shaking.exposure.classes import CLASSES, RANKED_BY, STEP_NAMES
+from yuremap.shaking.exposure.classes import RANKED_BY, SCALES
 from yuremap.shaking.exposure.finished_map import (
     WGS84,
     FinishedMap,
@@ -26,33 +26,46 @@ _STRIP_ROWS = 256
 _TOUCH = 1e-7
 
 
+def _none_by_scale() -> dict[str, Floats]:
+    return {name: np.zeros(len(scale.step_names)) for name, scale in SCALES.items()}
+
+
 @dataclass
 class Tally:
-    """Lengths are in km and areas in km2. `amounts` and `people` go by step, and leave out what is beyond."""
+    """Lengths are in km and areas in km2. `amounts` and `people` go by scale and step, within the map."""
 
     total: float
-    amounts: Floats = field(default_factory=lambda: np.zeros(len(STEP_NAMES)))
-    people: Floats = field(default_factory=lambda: np.zeros(len(STEP_NAMES)))
+    amounts: dict[str, Floats] = field(default_factory=_none_by_scale)
+    people: dict[str, Floats] = field(default_factory=_none_by_scale)
     greatest: dict[str, float] = field(default_factory=dict)
     # The row and column of the greatest intensity.
     worst: tuple[int, int] | None = None
 
     @property
     def outside(self) -> float:
-        rest = self.total - float(self.amounts.sum())
+        rest = self.total - float(self.amounts[RANKED_BY.name].sum())
         return rest if rest > 1e-4 * self.total else 0.0
 
-    def add(self, values: dict[str, Floats], rows: Integers, columns: Integers, amounts: Floats) -> Integers:
-        """Count these cells in, and return their steps."""
-        steps = CLASSES.of(values[RANKED_BY.name])
-        self.amounts += np.bincount(steps, amounts, len(STEP_NAMES))
-        if steps.any():
+    def add(
+        self,
+        values: dict[str, Floats],
+        rows: Integers,
+        columns: Integers,
+        amounts: Floats,
+        people: Floats | None = None,
+    ) -> None:
+        """Count these cells in."""
+        for name, scale in SCALES.items():
+            steps = scale.classes.of(values[name])
+            self.amounts[name] += np.bincount(steps, amounts, len(scale.step_names))
+            if people is not None:
+                self.people[name] += np.bincount(steps, people, len(scale.step_names))
+        if np.isfinite(values[RANKED_BY.name]).any():
             at = int(np.nanargmax(values[RANKED_BY.name]))
             if values[RANKED_BY.name][at] > self.greatest.get(RANKED_BY.name, -np.inf):
                 self.worst = int(rows[at]), int(columns[at])
             for name, found in values.items():
                 self.greatest[name] = max(self.greatest.get(name, -np.inf), float(np.nanmax(found)))
-        return steps
 
 
 class Overlay:
@@ -60,7 +73,7 @@ class Overlay:
 
     def __init__(self, mapped: FinishedMap, people: Floats | None) -> None:
         self._map, self._lattice, self._people = mapped, mapped.lattice, people
-        self._areas = cell_areas(mapped.lattice)
+        self._areas, self._measures = cell_areas(mapped.lattice), dict.fromkeys([*mapped.measures, *SCALES])
 
     def line(self, geometry: Any) -> Tally:
         parts = shapely.get_parts(shapely.segmentize(self._placed(geometry), _STRAIGHT_DEGREES))
@@ -72,7 +85,7 @@ class Overlay:
         pieces = cut(first[close], last[close])
         rows, columns, inside = cells_under(self._lattice, pieces.x, pieces.y)
         rows, columns = rows[inside], columns[inside]
-        values = {name: self._map.at(name, rows, columns) for name in self._map.measures}
+        values = {name: self._map.at(name, rows, columns) for name in self._measures}
         tally.add(values, rows, columns, (km[close][pieces.segment] * pieces.share)[inside])
         return tally
 
@@ -85,10 +98,9 @@ class Overlay:
         for rows, columns, cover in self._coverage(inside):
             down, across = np.nonzero(cover > _TOUCH * min(cover.max(), 1))
             share, cells = cover[down, across], (down + rows.start, across + columns.start)
-            values = {n: self._map.window(n, rows, columns)[down, across] for n in self._map.measures}
-            steps = tally.add(values, *cells, share * self._areas[cells[0]])
-            if self._people is not None:
-                tally.people += np.bincount(steps, share * self._people[cells], len(STEP_NAMES))
+            values = {n: self._map.window(n, rows, columns)[down, across] for n in self._measures}
+            people = None if self._people is None else share * self._people[cells]
+            tally.add(values, *cells, share * self._areas[cells[0]], people)
         return tally
 
     def _coverage(self, geometry: Any) -> Iterator[tuple[range, range, Floats]]:

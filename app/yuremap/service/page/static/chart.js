@@ -2,7 +2,7 @@
 
 import { el, fill, svg } from "./dom.js";
 import { goTo } from "./map.js";
-import { RANKED_BY, factsOf, unitOf, valueName } from "./measures.js";
+import { REPORTED, factsOf, unitOf, valueName } from "./measures.js";
 import { t } from "./text.js";
 import { observedText, observedValue, stationName, stepOf } from "./values.js";
 
@@ -11,7 +11,7 @@ const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 215, 42, 10, 18, 34];
 /** The measure on the map if any station has it, or else the one that most have. */
 export function recordedMeasure(stations, wanted) {
   const count = (name) => stations.filter((station) => observedValue(station, name) !== undefined).length;
-  const others = new Set([RANKED_BY, ...stations.flatMap((station) => Object.keys(station.observed))]);
+  const others = new Set([REPORTED, ...stations.flatMap((station) => Object.keys(station.observed))]);
   const most = [...others].sort((a, b) => count(b) - count(a))[0];
   return count(wanted) * 2 >= count(most) ? wanted : most;
 }
@@ -32,8 +32,8 @@ function axis(values, isLog, from, to) {
 export function drawChart(view, wanted) {
   if (!view?.trend) return fill("chart");
   const { distance_km: distances, trend, avs30, rejected_distance_km: rejected } = view.trend;
-  const recorded = recordedMeasure(view.version.stations, wanted);
-  const name = recorded in trend ? recorded : wanted;
+  const recorded = recordedMeasure(view.version.stations.filter((station) => !station.felt), wanted);
+  const name = [recorded, wanted].find((each) => each in trend) ?? Object.keys(trend)[0];
   const isLog = factsOf(name).logarithmic;
   // A value such as 9999 would flatten the rest. Its station is in the list of the rejected.
   const [floor, ceiling] = isLog ? [1e-4, 1e5] : [-3, factsOf(name).ceiling + 2];

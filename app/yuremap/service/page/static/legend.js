@@ -24,8 +24,9 @@ export function drawLegend(view, name) {
       key("", "★", "epicentre"),
       view.fault?.features.length > 0 && key("fault", "", "fault"),
       view.version.summary.inferred_fault && key("inferred", "", "inferredFault"),
-      stations.length > 0 && key("used", "", "used"),
-      stations.some((station) => station.status === "used" && recordOf(station, name) === undefined) &&
+      stations.some((station) => !station.felt) && key("used", "", "used"),
+      stations.some((station) => station.felt) && key("felt", "", "felt"),
+      stations.some((station) => station.status === "used" && !station.felt && recordOf(station, name) === undefined) &&
         key("other", "", "otherMeasure"),
       Object.entries({ ...DOUBTS, ...FLAGS }).map(([flag, mark]) => flags.has(flag) && key(`flag ${flag}`, mark, flag)),
       silent.length > 0 && key("silent", "", "silent"),

@@ -29,7 +29,7 @@ const legends = new Map();
 const remarks = new Map();
 
 const legendKey = (id, version) => JSON.stringify([id, version.version, version.created]);
-const layersOf = (brief) => brief.latest && legends.get(legendKey(brief.id, brief.latest))?.layers;
+const layersOf = (brief) => brief.latest && legends.get(legendKey(brief.id, brief.latest));
 const asked = () => new URLSearchParams(location.hash.slice(1));
 
 async function loadLegend(id, version) {
@@ -164,7 +164,7 @@ function drawSwitch(measures, measure) {
 
 function drawView() {
   const { view, mode } = state;
-  const measures = view?.map ? measuresOf(view.map.layers) : [];
+  const measures = view?.map ? measuresOf(view.map) : [];
   const measure = measures.includes(state.measure) ? state.measure : measures[0];
   const layer = { value: measure, sigma: `${measure}_sigma`, avs30: "avs30" }[mode];
   byId("controls").hidden = !view?.map;

@@ -4,9 +4,11 @@ import { language, t } from "./text.js";
 
 const MEASURES = await (await fetch("static/measures.json")).json();
 
-/** The measure whose class stations report, and by which places are ranked. */
-export const RANKED_BY = "intensity";
-export const classOf = (place) => place[`${RANKED_BY}_class`];
+/** The scale whose class stations report. */
+export const REPORTED = "intensity";
+export const classOf = (place, scale = REPORTED) => place[`${scale}_class`];
+/** A place's chances, or a count of people, by the classes of a scale. */
+export const countIn = (answer, name, scale) => answer[scale === REPORTED ? name : `${scale}_${name}`];
 
 export const factsOf = (name) => MEASURES[name];
 export const classesOf = (name) => MEASURES[name]?.classes;
@@ -22,7 +24,7 @@ export function measureName(name) {
 }
 
 /** The name of the number, as against its class. */
-export const valueName = (name) => (classesOf(name) ? t("instrumental", measureName(name)) : measureName(name));
+export const valueName = (name) => (name === REPORTED ? t("instrumental", measureName(name)) : measureName(name));
 
 export function figure(name, value) {
   const classes = classesOf(name);

@@ -4,7 +4,7 @@ import { keyed, linesOf, request, versionPath } from "./api.js";
 import { recordedMeasure } from "./chart.js";
 import { byId, el, fill, save, table } from "./dom.js";
 import { goTo, visibleBox } from "./map.js";
-import { classesOf, figure, measureName, unitOf } from "./measures.js";
+import { REPORTED, factsOf, figure, measureName, unitOf } from "./measures.js";
 import { moment, t } from "./text.js";
 import * as values from "./values.js";
 import { isPlaced } from "./view.js";
@@ -37,7 +37,7 @@ const BANNERED = ["drill", "synthetic_event", "event_cancelled", "no_observation
 
 export function drawHeadline(view) {
   const { version, map } = view;
-  const [first] = map ? values.measuresOf(map.layers) : [];
+  const [first] = map ? values.measuresOf(map) : [];
   const highest = map?.layers[first].max ?? null;
   const pressing = warningsOf(view).filter((message) => !isRoutine(message));
   const unsaid = pressing.filter(({ code }) => !BANNERED.includes(code));
@@ -45,8 +45,8 @@ export function drawHeadline(view) {
   document.title = [...values.marksOf(version).map((mark) => `[${t(mark)}]`), values.eventName(version), "– Yuremap"].join(" ");
   fill("headline",
     highest !== null && el("div", { class: "highest" },
-      el("small", {}, t("highest")),
-      classesOf(first) ? values.highestBadge(map.layers) : el("b", {}, `${figure(first, highest)} ${unitOf(first)}`)),
+      el("small", {}, t("highest"), first !== REPORTED && ` ${factsOf(first).label}`),
+      first === map.scale ? values.highestBadge(map) : el("b", {}, `${figure(first, highest)} ${unitOf(first)}`)),
     el("div", { class: "facts" },
       el("h1", {}, values.eventName(version)),
       el("p", {}, [moment(version.event.time), values.magnitude(version.event), t("depth", version.event.depth_km)]
@@ -54,7 +54,8 @@ export function drawHeadline(view) {
       el("p", { class: "quiet" },
         el("span", {}, t("version", version.version)),
         map && el("span", {}, t("stationCounts", version.stations_used, version.stations_rejected)),
-        el("span", {}, t("estimate")))),
+        version.summary?.felt_reports_used > 0 && el("span", {}, t("feltCount", version.summary.felt_reports_used)),
+        el("span", {}, t(version.scale === REPORTED ? "estimate" : "estimateAbroad")))),
     // One of each kind, which leaves room for the map. The panel has them all.
     unsaid.filter((message) => message.level === "critical" && message === unsaid.find(({ code }) => code === message.code)).map(line),
     caution && el("button", { class: "caution", onclick: () => byId("warnings").scrollIntoView() },
@@ -88,13 +89,14 @@ export const placeLink = (place, text, station) =>
 
 export function drawStations(view, wanted) {
   if (!view?.map) return fill("station-list");
-  const all = view.version.stations;
+  const all = view.version.stations.filter((station) => !station.felt);
   const name = recordedMeasure(all, wanted);
   const link = (station) => placeLink(station, values.stationName(station), station);
   const part = (heading, list, row) =>
     list.length > 0 && [el("h2", {}, heading), shortTable(list.slice(0, MOST_LISTED).map(row), list.length)];
   const refused = all.filter((station) => station.reason);
-  const silent = [...view.version.silent_stations].sort((a, b) => b[wanted] - a[wanted]);
+  const listed = view.map.measures.includes(wanted) ? wanted : view.map.measures[0];
+  const silent = [...view.version.silent_stations].sort((a, b) => b[listed] - a[listed]);
   const strongest = all
     .filter((s) => s.status === "used" && !(name in s.rejected_values) && values.observedValue(s, name) !== undefined)
     .sort((a, b) => values.observedValue(b, name) - values.observedValue(a, name));
@@ -106,7 +108,7 @@ export function drawStations(view, wanted) {
     ]]),
     part(`${t("silent")} (${silent.length})`, silent, (station) => [
       link(station),
-      station[wanted] === null ? "–" : `${measureName(wanted)} ≈ ${figure(wanted, station[wanted])} ${unitOf(wanted)}`,
+      station[listed] === null ? "–" : `${measureName(listed)} ≈ ${figure(listed, station[listed])} ${unitOf(listed)}`,
     ]),
     silent.length > 0 && el("p", { class: "quiet" }, t("silentHelp")),
     part(t("strongest"), strongest, (station) => [link(station), `${measureName(name)} ${values.observedText(station, name)}`]));
@@ -128,6 +130,7 @@ export async function fetchFile(button, errors, url, options) {
 export function drawDownloads(view, layer) {
   if (!view?.map) return fill("downloads");
   const base = versionPath(view.version);
+  const outlined = view.map.scale === REPORTED ? "" : `?measure=${view.map.scale}`;
   const errors = el("p", { class: "errors", role: "alert" });
   const face = (text, format) => [text, el("small", {}, format)];
   const file = (name, ...words) => el("a", { href: keyed(`${base}/${name}`), download: "" }, face(...words));
@@ -143,11 +146,12 @@ export function drawDownloads(view, layer) {
       file(`${layer}.qml`, t("style"), `${layer}.qml`),
       el("button", { onclick: closeUp }, face(t("closeUp"), "GeoTIFF")),
       file("mesh.csv", t("mesh"), "CSV"),
-      file("contours.geojson", t("classes"), "GeoJSON"),
+      file(`contours.geojson${outlined}`, t("classes"), "GeoJSON"),
       file("stations.geojson", t("stations"), "GeoJSON"),
-      file("map.gpkg", t("vectors"), "GeoPackage"),
+      file(`map.gpkg${outlined}`, t("vectors"), "GeoPackage"),
       file("map.nc", t("allBands"), "NetCDF"),
       file("grid.xml", "ShakeMap", "grid.xml"),
+      file("uncertainty.xml", "ShakeMap", "uncertainty.xml"),
       file("request.json", t("inputs"), "JSON"),
       page("WMTSCapabilities.xml", t("tiles"), "WMTS"),
       page("stac.json", t("catalogue"), "STAC")),

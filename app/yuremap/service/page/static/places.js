@@ -2,13 +2,12 @@
 
 import { linesOf, request, versionPath } from "./api.js";
 import { byId, el, fill, table } from "./dom.js";
-import { RANKED_BY, classOf, classesOf, figure, measureName } from "./measures.js";
+import { classOf, classesOf, countIn, figure, measureName } from "./measures.js";
 import { fetchFile, placeLink, shortTable } from "./panels.js";
 import { t } from "./text.js";
 import { classBadge } from "./values.js";
 import { lines, notesOf, warningsIn } from "./warnings.js";
 
-const CLASSES = classesOf(RANKED_BY).map(({ label }) => label).reverse();
 let shown = null;
 let answer = null;
 let asked = 0;
@@ -34,23 +33,25 @@ async function ask() {
 }
 
 function draw(found) {
-  const { places, population } = found;
+  const { scale } = found;
+  const [classes, population] = [classesOf(scale).map(({ label }) => label).reverse(), countIn(found, "population", scale)];
+  const places = [...found.places].sort((a, b) => (b[scale] ?? -9) - (a[scale] ?? -9));
   const errors = el("p", { class: "errors" });
   const row = (place) => [
-    classBadge(classOf(place)),
+    classBadge(classOf(place, scale), scale),
     [
       placeLink(place, place.name ?? place.id ?? t("row", place.row)),
       lines(notesOf(place)),
     ],
-    place[RANKED_BY] === null ? "" : figure(RANKED_BY, place[RANKED_BY]),
+    classOf(place, scale) ? figure(scale, place[scale]) : "",
   ];
-  const counted = [...CLASSES, "no_data", "outside", "total"].filter((name) => population?.[name]);
-  const url = `${versionPath(shown.version)}/exposure?format=csv`;
+  const counted = [...classes, "no_data", "outside", "total"].filter((name) => population?.[name]);
+  const url = `${versionPath(shown.version)}/exposure?format=csv&scale=${scale}`;
   fill("places-result",
     lines(warningsIn(found).filter(({ en }) => !shown.version.warnings.includes(en))),
     shortTable(places.slice(0, 500).map(row), places.length),
-    population && table([measureName(RANKED_BY), t("people")],
-      counted.map((name) => [CLASSES.includes(name) ? classBadge(name) : t(name), population[name].toLocaleString("en")])),
+    population && table([measureName(scale), t("people")],
+      counted.map((name) => [classes.includes(name) ? classBadge(name, scale) : t(name), population[name].toLocaleString("en")])),
     el("button", { onclick: ({ currentTarget }) => fetchFile(currentTarget, errors, url, posting()) }, t("saveCsv")),
     errors);
 }

@@ -19,7 +19,7 @@ export function recordOf(station, name) {
 }
 
 /** The word for a station that must be seen at any zoom. */
-export const flagOf = (station) => (station.status === "rejected" ? "rejected" : null);
+export const flagOf = (station) => (station.status === "rejected" && !station.felt ? "rejected" : null);
 export const FLAGS = { rejected: "×" };
 
 /** The first of the stations that are within `gap` pixels of each other. Panning does not change them. */
@@ -39,12 +39,21 @@ function draw() {
   if (!shown) return;
   const { view, name, clicked } = shown;
   const strength = (station) => recordOf(station, name) ?? -Infinity;
-  const all = [...view.version.stations, ...view.version.silent_stations].filter(isPlaced);
+  const all = [...view.version.stations, ...view.version.silent_stations].filter((station) => isPlaced(station) && !station.felt);
+  const felt = view.version.stations.filter((station) => station.felt && station.status === "used");
   const plain = all.filter((station) => !flagOf(station)).sort((a, b) => strength(b) - strength(a) || 0);
   const radius = all.length > CROWD ? Math.min(Math.max(0.7 * map.getZoom() - 3, 1.8), 5) : 5;
   const drawn = map.getZoom() >= ALL_ZOOM ? plain : thinned(plain, all.length > CROWD ? 5 * radius + 2 : radius);
   const dot = { radius, weight: radius < 4 ? 0.7 : 1.1, color: "#111", fillOpacity: 1, bubblingMouseEvents: false };
   const add = (marker, station) => marker.on("click", () => clicked(marker.getLatLng(), station)).addTo(layer);
+  // Felt reports are small squares beneath the instruments, and keep MMI's colours on MMI's layer alone.
+  for (const station of thinned(felt, 14)) {
+    const at = map.project(position(station.lat, station.lon));
+    const corners = [-3, 3].map((step) => map.unproject(at.add([step, step])));
+    const fillColor = name === "mmi" ? stepOf(view.map.layers.mmi, station.observed.mmi).colour : NO_RECORD;
+    L.rectangle(corners, { ...dot, weight: 0.7, color: "#555", fillColor })
+      .on("click", () => clicked(position(station.lat, station.lon), station)).addTo(layer);
+  }
   for (const station of [...drawn].reverse()) {
     const record = recordOf(station, name);
     const fillColor = record === undefined ? NO_RECORD : stepOf(view.map.layers[name], record).colour;

@@ -1,39 +1,40 @@
 // Values with their colours, as the list, the map and the panels all show them.
 
 import { el } from "./dom.js";
-import { RANKED_BY, classNamed, className, classOf, classesOf, figure, unitOf } from "./measures.js";
+import { REPORTED, classNamed, className, classOf, classesOf, figure, measureName, unitOf } from "./measures.js";
 import { t } from "./text.js";
 
 export const stepOf = (layer, value) => layer.steps.find((step) => step.to === null || value < step.to);
 
-export const measuresOf = (layers) =>
-  Object.keys(layers)
-    .filter((name) => name !== "avs30" && !name.endsWith("_sigma"))
-    .sort((a, b) => Boolean(classesOf(b)) - Boolean(classesOf(a)));
+/** The leading scale first. Any map can give MMI, so elsewhere it is offered only if it was asked for. */
+export function measuresOf({ layers, scale, measures }) {
+  const rank = (name) => (name === scale ? 0 : classesOf(name) ? 2 : 1);
+  return [...new Set([scale, ...measures])].filter((name) => name in layers).sort((a, b) => rank(a) - rank(b));
+}
 
 export function paint(colour) {
   const [red, green, blue] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
   return { background: colour, color: 0.3 * red + 0.59 * green + 0.11 * blue > 120 ? "#111" : "#fff" };
 }
 
-export function classBadge(label, name = RANKED_BY) {
-  return el("span", { class: "badge", style: label ? paint(classNamed(name, label).colour) : {} }, label ? className(name, label) : "–");
+export function classBadge(label, name) {
+  return el("span", { class: `badge ${name ?? ""}`, title: name && measureName(name), style: label ? paint(classNamed(name, label).colour) : {} }, label ? className(name, label) : "–");
 }
 
-export function highestBadge(layers) {
-  const name = measuresOf(layers ?? {}).find(classesOf);
-  return classBadge(name && layers[name].max !== null ? stepOf(layers[name], layers[name].max).label : null, name);
+export function highestBadge(map) {
+  const layer = map?.layers[map.scale];
+  return classBadge(layer && layer.max !== null ? stepOf(layer, layer.max).label : null, map?.scale);
 }
 
 /** A station that reports only a class is drawn at the middle of it. */
 export function observedValue(station, name) {
-  const span = name === RANKED_BY ? classNamed(name, classOf(station))?.span : undefined;
+  const span = name === REPORTED ? classNamed(name, classOf(station))?.span : undefined;
   return station.observed[name] ?? (span && (span[0] + span[1]) / 2);
 }
 
 export function observedText(station, name) {
   if (name in station.observed) return `${figure(name, station.observed[name])} ${unitOf(name)}`;
-  return className(RANKED_BY, classOf(station));
+  return className(REPORTED, classOf(station));
 }
 
 export const stationName = (station) => [...new Set([station.name, station.id])].filter(Boolean).join(" · ");
