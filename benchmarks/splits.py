@@ -56,7 +56,7 @@ def row(name, split, rmse, bias, coverage, release_1, shakemap, prototype):
         "" if np.isnan(ratio) else f"{ratio:.3f}"
         for ratio in (rmse / release_1, rmse / shakemap, prototype / release_1)
     )
-    cells = name, split, f"{rmse:.3f}", *ratios, f"{bias:+.2f}", f"{coverage:.1%}"
+    cells = name, split, f"{rmse:.3f}", *ratios, f"{bias:+.3f}", f"{coverage:.1%}"
     print("| " + " | ".join(cells) + " |", flush=True)
 
 

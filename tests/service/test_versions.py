@@ -53,7 +53,7 @@ def test_a_version_spells_out_its_options(start):
     service.put("/v1/events/e", json={"event": EVENT})
     options = stored(service, "e")["options"]
     assert options.keys() == Options.model_fields.keys()
-    assert (options["method"], options["gmpe"]) == (Options().method, "si_midorikawa_1999")
+    assert (options["method"], options["gmpe"]) == (Options().method, "yuremap_japan")
 
 
 def test_observations_merge_field_by_field(start):

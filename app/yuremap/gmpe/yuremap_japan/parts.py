@@ -18,7 +18,8 @@ _LEVELS_KM = (0.0, 15.0, 30.0, 60.0, 120.0, 300.0, 700.0)
 # The shape is a table of these, read linearly and held at its edges. A polynomial would run away beyond them.
 _MAGNITUDES = (3.8, 4.8, 5.6, 6.4, 7.3)
 _LOG_DISTANCES = np.log10(np.add((5, 20, 45, 90, 170, 300, 600, 1500), 10)).tolist()
-_ALONG_RAY = (np.arange(6) + 0.5) / 6
+# Shares of the way from the hypocentre.
+_READ_AT = {"ray": [(point + 0.5) / 6 for point in range(6)], "source": [0.0], "arrival": [1.0]}
 _LONGEST_RAY_KM = 600.0
 
 SITE = {"site_coarse": Splines(0.4), "site_fine": Splines(0.075)}
@@ -66,11 +67,11 @@ def shape_by_event(mw: float, depth_km: float) -> Floats:
     # Each rises to one distance and falls to the next.
     peaks = -np.diff(np.hstack([level, ramps, 0 * level]), axis=1)
     both = np.outer(sizes, layers).ravel()
-    blocks = [
+    blocks: list[tuple[Floats, list[float]]] = [
         (level, [0.5, *0.3 * sizes, *0.3 * levels, *0.2 * both]),
         (soil, [0.5, *0.2 * sizes]),
         (ramps, [0.2, *0.1 * sizes, *0.15 * levels]),
-        (peaks, 0.15 * both),
+        (peaks, [*0.15 * both]),
     ]
     return np.hstack([np.kron(factors, block) for block, factors in blocks])
 
@@ -97,7 +98,7 @@ class Part:
         east, north = lon - origin.lon, lat - origin.lat
         across = KM_PER_DEGREE * np.hypot(east * np.cos(np.radians(origin.lat + north / 2)), north)
         length = np.minimum(np.hypot(across, origin.depth_km) / _LONGEST_RAY_KM, 1)[:, None]
-        for along in {"ray": _ALONG_RAY, "source": [0.0], "arrival": [1.0]}[self.where]:
+        for along in _READ_AT[self.where]:
             nodes, weights = self.splines.reads(origin.lon + along * east, origin.lat + along * north)
             depth_km = origin.depth_km
             if self.where == "ray":

@@ -22,7 +22,7 @@ _LEAST_REACH_KM = 200.0
 
 # What is left about `yuremap_japan`, in earthquakes that were held out of its fit (docs/accuracy.md).
 _LEARNED_COVARIANCE = Exponentials(sills=(0.3, 0.14, 0.28), ranges=(0.5, 14.0, 80.0))
-_LEARNED_SIGMAS = (0.6, 0.6, 0.15, 0.7)
+_LEARNED_SIGMAS = (0.6, 0.3, 0.15, 0.7)
 _WEAK_SIGMA = 1.2
 _WIDER_IF_STRONG, _WIDER_IF_NEAR, _NEAR_KM = 0.25, 0.4, 50.0
 
