@@ -109,6 +109,13 @@ def test_every_export_is_made_from_a_stored_version(untouched, name):
     assert set(released["document"]["summary"]["warnings"]) <= set(answer["warnings"])
 
 
+@pytest.mark.parametrize("name", FINISHED)
+def test_a_stored_version_gets_its_summary_on_request(service, name):
+    summary = ok(service.get(f"/v1/events/{name}/summary.json")).json()
+    assert summary["max_estimated_class"] is not None
+    assert summary["stations_used"] == ok(service.get(f"/v1/events/{name}")).json()["stations_used"]
+
+
 def test_a_stored_export_is_served(untouched):
     (stored,) = STORED.rglob("stations.geojson")
     found = ok(untouched.get("/v1/events/manual/versions/4/stations.geojson")).json()

@@ -21,6 +21,9 @@ def map_command(
     output: Annotated[Path, typer.Option("--output", "-o", help="The GeoTIFF to write.")],
     png: Annotated[Path | None, typer.Option("--png", help="Also draw the map to this PNG file.")] = None,
     report: Annotated[Path | None, typer.Option(help="Also write the stations and sites as JSON.")] = None,
+    summary: Annotated[
+        Path | None, typer.Option(help="Also write the municipalities, worst first, as .json or .csv.")
+    ] = None,
     measures: flags.Measures = None,
     resolution_m: Annotated[int | None, typer.Option("--resolution", help="50, 250, 500 or 1000 m.")] = None,
     bbox: Annotated[str | None, typer.Option(help="west,south,east,north")] = None,
@@ -43,7 +46,7 @@ def map_command(
     from yuremap.formats.request.assemble import read_request
     from yuremap.settings import load_settings
 
-    flags.check_outputs(inputs, output, png, report)
+    flags.check_outputs(inputs, output, png, report, summary)
     options = flags.request_options(
         more,
         measures=measures,
@@ -64,30 +67,42 @@ def map_command(
     )
     settings = load_settings(grids_dir)
     request = read_request(inputs, options, settings)
-    make_and_announce(request, settings, output, png, report)
+    make_and_announce(request, settings, output, png, report, summary)
 
 
 def make_and_announce(
-    request: "Request", settings: "Settings", output: Path, png: Path | None, report: Path | None = None
+    request: "Request",
+    settings: "Settings",
+    output: Path,
+    png: Path | None,
+    report: Path | None = None,
+    summary: Path | None = None,
 ) -> None:
     """Write the map under a progress bar. Only file names go to standard output."""
     from yuremap import workflow
     from yuremap.products.geotiff import write_geotiff
+    from yuremap.shaking.report import station_reports
     from yuremap.shaking.sites import estimates
 
     with (
         progress_bar(output.name) as progress,
         workflow.open_map(request, settings, progress) as shaking_map,
     ):
-        summary = write_geotiff(shaking_map, output)
+        about = write_geotiff(shaking_map, output)
+        stations = [] if summary is None else station_reports(shaking_map.shaking)
         if report is not None:
             text = json.dumps(estimates(shaking_map.shaking), ensure_ascii=False, indent=1)
             report.write_text(text, encoding="utf-8")
-    flags.warn(stored_warnings(summary))
-    used, rejected = summary["stations_used"], summary["stations_rejected"]
+    flags.warn(stored_warnings(about))
+    used, rejected = about["stations_used"], about["stations_rejected"]
     typer.echo(f"{output} (stations: {used:,} used, {rejected:,} rejected)")
     if report is not None:
         typer.echo(str(report))
+    if summary is not None:
+        from yuremap.summary_workflow import write_summary
+
+        flags.warn(write_summary(request, about, stations, output, settings, summary))
+        typer.echo(str(summary))
     if png is not None:
         from yuremap.products.preview import write_preview
 

@@ -57,11 +57,13 @@ def csv_rows(answer: Answer, about: Json) -> Iterator[bytes]:
         while name in (*columns, "notice", "event_id", "version", "warnings"):
             name += " (input)"
         columns[name] = cells
-    return _sheet(columns, answer.ranking(), about)
+    return csv_sheet(columns, answer.ranking(), about)
 
 
 def csv_people(people: dict[str, int], scale: Counted, about: Json) -> Iterator[bytes]:
-    return _sheet({scale.class_field: [*people], "people": [*people.values()]}, np.arange(len(people)), about)
+    return csv_sheet(
+        {scale.class_field: [*people], "people": [*people.values()]}, np.arange(len(people)), about
+    )
 
 
 def csv_cell(cell: object) -> bytes:
@@ -76,7 +78,8 @@ def csv_cell(cell: object) -> bytes:
     return text.encode(errors="replace")
 
 
-def _sheet(columns: _Columns, ranking: Integers, about: Json) -> Iterator[bytes]:
+def csv_sheet(columns: _Columns, ranking: Integers, about: Json) -> Iterator[bytes]:
+    """Any columns, in the order of `ranking`, between the notice and the version."""
     if (field := RANKED_BY.class_field) in columns:
         columns = {**columns, field: [_CLASSES_IN_EXCEL.get(c, c) for c in columns[field]]}
     notice, event_id, version = (repeat(csv_cell(about[name])) for name in ("notice", "event_id", "version"))
@@ -84,7 +87,7 @@ def _sheet(columns: _Columns, ranking: Integers, about: Json) -> Iterator[bytes]
     header = b",".join(map(csv_cell, ["notice", *columns, "event_id", "version", "warnings"]))
     # Without the byte order mark, Excel reads UTF-8 as Shift_JIS.
     yield b"\xef\xbb\xbf" + header + b"\r\n"
-    for order in _batches(ranking):
+    for order in _batches(ranking) if len(ranking) else ():
         cells = [_csv_cells(column, order) for column in columns.values()]
         rows = zip(notice, *cells, event_id, version, warnings, strict=False)
         yield b"\r\n".join(map(b",".join, rows)) + b"\r\n"

@@ -18,6 +18,8 @@ from yuremap.service.http.access import Access
 from yuremap.service.http.body_limit import BodyLimit
 from yuremap.service.http.problems import ProblemDocument, answer_errors_with_problems
 from yuremap.service.http.thread_pool import ThreadPool
+from yuremap.service.inventories.documents import RankedFeatures
+from yuremap.service.inventories.routes import inventory_routes
 from yuremap.service.monitoring.metrics import Metrics, Observed
 from yuremap.service.monitoring.routes import operation_routes
 from yuremap.service.notifications.stream import stream_routes
@@ -84,6 +86,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(tile_routes(store, pool))
     app.include_router(site_routes(store, pool))
     app.include_router(summary_routes(store))
+    app.include_router(inventory_routes(store, pool))
     app.include_router(export_routes(store, pool))
     app.include_router(stream_routes(store, background.stopping))
     app.include_router(grid_routes(settings))
@@ -101,7 +104,7 @@ def _complete_openapi(app: FastAPI, settings: Settings) -> None:
     def openapi() -> dict[str, Any]:
         document = generate()
         _, schemas = models_json_schema(
-            [(Request, "validation"), (ProblemDocument, "serialization")],
+            [(Request, "validation"), (ProblemDocument, "serialization"), (RankedFeatures, "serialization")],
             ref_template="#/components/schemas/{model}",
         )
         schemas["$defs"]["Options"]["properties"] |= Reading.model_json_schema()["properties"]

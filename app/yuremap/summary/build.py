@@ -16,6 +16,7 @@ from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.measures.measure import Measure
 from yuremap.model.measures.steps import Classes
 from yuremap.model.request import Request
+from yuremap.model.scale import leading_scale
 from yuremap.products.stored_map import StoredMap
 from yuremap.shaking.exposure.people import take_census
 from yuremap.shaking.report import Json
@@ -39,11 +40,11 @@ class Mapped:
 
     @property
     def scale(self) -> Measure:
-        return INTENSITY
+        return leading_scale(self.request.event)
 
 
 def build_summary(made: Mapped, stored: StoredMap, data_dir: Path) -> Summary:
-    """`stored` is on the standard mesh, and has the scale."""
+    """`stored` is on the standard mesh, and has every scale that people are counted in."""
     scale, event, warnings = made.scale, made.request.event, list[Message]()
     classes, geography = scale.classes, open_geography(data_dir, warnings)
     assert classes is not None

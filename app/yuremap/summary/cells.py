@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from rasterio.features import rasterize
 from rasterio.transform import Affine
 
@@ -84,7 +85,7 @@ def placements(lattice: Lattice) -> Iterator[tuple[float, Any]]:
         yield turn, shapely.box(west - turn, south, east - turn, north)
 
 
-def _burn(shapes: Floats, lattice: Lattice, top: int, size: tuple[int, ...], split: int) -> Integers:
+def _burn(shapes: NDArray[Any], lattice: Lattice, top: int, size: tuple[int, ...], split: int) -> Integers:
     """The first shape that holds the centre of each piece of a strip, or NOWHERE."""
     owners = np.full((size[0] * split, size[1] * split), NOWHERE, dtype=np.int32)
     strip = Lattice(lattice.resolution_m, lattice.west_index, lattice.north_index - top, size[1], size[0])
@@ -98,10 +99,10 @@ def _burn(shapes: Floats, lattice: Lattice, top: int, size: tuple[int, ...], spl
     return owners
 
 
-def _polygons(parts: Floats) -> list[dict[str, Any]]:
+def _polygons(parts: NDArray[Any]) -> list[dict[str, Any]]:
     """As GeoJSON. Shapely's own conversion, a polygon at a time, would take longer than all the rest."""
     _, points, (rings, polygons) = shapely.to_ragged_array(parts, include_z=False)
-    listed = points.tolist()
+    listed = list(zip(*points.T.tolist(), strict=True))
     every = [listed[start:end] for start, end in zip(rings.tolist(), rings[1:].tolist(), strict=False)]
     return [
         {"type": "Polygon", "coordinates": every[start:end]}

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from yuremap.geography.municipalities import Municipalities, load_municipalities
 from yuremap.geography.packed import DamagedDataError
@@ -34,7 +36,7 @@ class Geography:
         return Installed(municipalities=len(self.municipalities), people=people)
 
     @cached_property
-    def shapes(self) -> Floats:
+    def shapes(self) -> NDArray[Any]:
         return np.array([area.shape for area in self.municipalities.areas], dtype=object)
 
     @cached_property
@@ -50,6 +52,10 @@ class Geography:
     @cached_property
     def cell_owners(self) -> list[Integers]:
         return [self.municipalities.at(part.lon, part.lat, SHORE_KM) for part in self.cells]
+
+    def prepare(self) -> None:
+        """Work it out ahead of the first earthquake."""
+        _ = self.covered_shares, self.middles, self.cell_owners
 
 
 def open_geography(data_dir: Path, warnings: list[Message]) -> Geography:

@@ -31,22 +31,24 @@ def observers(
     reports: Sequence[Json], given: Sequence[Station], scale: Measure, municipalities: Municipalities
 ) -> list[Observer]:
     """The stations that have something to say of a place."""
-    estimates = {
-        station.id or f"#{number}"
-        for number, station in enumerate(given, 1)
-        if station.sigma or station.estimated_from
-    }
+    by_id = {station.id or f"#{number}": station for number, station in enumerate(given, 1)}
+    estimates = {name for name, station in by_id.items() if station.sigma or station.estimated_from}
+    published = {name: station.published_class for name, station in by_id.items()}
     told = [
-        (report, _observed_class(report, scale), _NOT_RECEIVED in (report["reason"] or ""))
-        for report in reports
-        if report["id"] not in estimates
+        (
+            each,
+            _observed_class(each, published.get(each["id"]), scale),
+            _NOT_RECEIVED in (each["reason"] or ""),
+        )
+        for each in reports
+        if each["id"] not in estimates
     ]
     told = [each for each in told if each[1] or each[2]]
     owners = _owners([each[0] for each in told], municipalities)
     return [Observer(*each, owner) for each, owner in zip(told, owners, strict=True)]
 
 
-def _observed_class(report: Json, scale: Measure) -> str | None:
+def _observed_class(report: Json, published: str | None, scale: Measure) -> str | None:
     """An agency's class stands even if the map could not use it. Agencies name places, not positions."""
     assert scale.classes is not None
     used, value = report["status"] == "used", report["observed"].get(scale.name)
@@ -57,7 +59,7 @@ def _observed_class(report: Json, scale: Measure) -> str | None:
         return None
     vouched = report.get("municipality_code") or report.get("prefecture") or report["lat"] is None
     label: str | None = report["intensity_class"]
-    return label if vouched or (used and is_sound) else None
+    return (label if vouched or (used and is_sound) else None) or published
 
 
 def _owners(reports: Sequence[Json], municipalities: Municipalities) -> list[int]:

@@ -4,7 +4,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from yuremap.service.http.schemas import MessageDetails, StationReport
+from yuremap.messages.details import MessageDetails
+from yuremap.service.http.schemas import StationReport
 
 _EventStatus = Literal["active", "cancelled"]
 
@@ -29,6 +30,8 @@ class VersionBrief(BaseModel):
     scenario: bool = Field(description="The map rests on no observation")
     stations_used: int | None = None
     stations_rejected: int | None = None
+    max_observed_class: str | None = Field(None, description="As in its summary, on its `scale`")
+    max_estimated_class: str | None = None
     links: dict[str, str]
 
 

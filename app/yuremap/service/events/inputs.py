@@ -5,7 +5,7 @@ import json
 from contextlib import suppress
 
 from yuremap import workflow
-from yuremap.formats.reports.standing import Reported
+from yuremap.formats.reports.standing import FROM_JMA, Reported
 from yuremap.formats.stations.merge import without_nulls
 from yuremap.gmpe.auto import infers_fault
 from yuremap.messages import as_message, first_few, say
@@ -76,7 +76,8 @@ def _pinned(event: Json, options: Options, settings: Settings) -> Json:
 
 def _named(report: Bulletin) -> Json:
     issued = timestamp(report.issued.timestamp()) if report.issued else None
-    return {"agency": report.agency, "id": report.event_id, "kind": report.kind, "issued": issued}
+    named = {"agency": report.agency, "id": report.event_id, "kind": report.kind, "issued": issued}
+    return named | {"max_class": report.max_class if report.agency in FROM_JMA else None}
 
 
 def in_english(stored: Json) -> Json:

@@ -6,11 +6,11 @@ from fastapi import Path
 from pydantic import AfterValidator
 
 
-def _check_id(event_id: str) -> str:
-    if not event_id.isprintable() or not event_id.strip(". "):
-        raise ValueError("an id is printable text, and more than dots and spaces")
-    return event_id
+def check_name(name: str) -> str:
+    if not name.isprintable() or not name.strip(". "):
+        raise ValueError("an id or a name is printable text, and more than dots and spaces")
+    return name
 
 
-EventId = Annotated[str, Path(max_length=200), AfterValidator(_check_id)]
+EventId = Annotated[str, Path(max_length=200), AfterValidator(check_name)]
 VersionName = Annotated[str, Path(pattern=r"^(latest|[0-9]{1,9})$", description="A number, or `latest`")]

@@ -5,20 +5,10 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from yuremap.demo.earthquakes import NOTO
-from yuremap.messages.message import Level
+from yuremap.messages.details import MessageDetails
 from yuremap.service.http.uploads import FILE_FIELDS
 
 _ByMeasure = dict[str, float | None]
-
-
-class MessageDetails(BaseModel):
-    """A warning, a reason or a note, for programs and in both languages."""
-
-    code: str = Field(description="`text` where only the words are known, and `ja` repeats them")
-    level: Level = Field(description="`critical` could make a map badly wrong, and `info` is routine")
-    en: str
-    ja: str
-    params: dict[str, Any]
 
 
 class SiteEstimate(BaseModel):

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from yuremap import __version__, workflow
@@ -24,6 +25,8 @@ from yuremap.service.store.files import StoredFile, keep_file
 from yuremap.service.summaries.making import mapped, with_changes
 from yuremap.shaking.mapping import Progress
 from yuremap.shaking.report import Json, silent_reports, station_reports
+from yuremap.summary.build import Mapped
+from yuremap.summary.installed import open_geography
 from yuremap.summary.model import Summary
 from yuremap.summary_workflow import summarise
 
@@ -40,7 +43,10 @@ class _AbandonedError(Exception):
 
 def run_next(store: Store, stopping: threading.Event) -> bool:
     """Run the most urgent job. False if there is none."""
-    if stopping.is_set() or (job := queue.claim(store)) is None:
+    if stopping.is_set():
+        return False
+    if (job := queue.claim(store)) is None:
+        _prepare_summaries(store.settings.data_dir)
         return False
     started, about = time.monotonic(), {"event": job.event_id, "version": job.number}
     _log.info("map started", extra=about)
@@ -62,6 +68,12 @@ def run_next(store: Store, stopping: threading.Event) -> bool:
     return True
 
 
+@cache
+def _prepare_summaries(data_dir: Path) -> None:
+    """Once, when first idle."""
+    open_geography(data_dir, []).prepare()
+
+
 def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, Json, Summary | None]:
     request, settings = stored_request(job.inputs), store.settings.model_copy(update=job.inputs["settings"])
     with store.scratch.workspace() as folder, workflow.open_map(request, settings, progress) as shaking_map:
@@ -75,15 +87,15 @@ def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, J
         shaking = shaking_map.shaking
         reports = {"stations": station_reports(shaking), "silent_stations": silent_reports(shaking)}
         result = {"summary": about, **reports, "software": f"yuremap {__version__}"}
-        summary = _summarise(store, job, result, folder / MAP, progress)
+        summary = _summarise(store, job, mapped(request, job.inputs, result), folder / MAP, progress)
         return keep_file(store.files, job.folder, job.number, folder / MAP), result, summary
 
 
-def _summarise(store: Store, job: Job, result: Json, path: Path, progress: Progress) -> Summary | None:
+def _summarise(store: Store, job: Job, made: Mapped, path: Path, progress: Progress) -> Summary | None:
     """Nothing that goes wrong here may cost the map. The first request for the summary tries again."""
     try:
         settings = store.settings.model_copy(update=job.inputs["settings"])
-        summary = summarise(mapped(job.inputs, result), path, settings, progress)
+        summary = summarise(made, path, settings, progress)
         return with_changes(store, job.event_id, job.number, summary)
     except _AbandonedError:
         raise

@@ -36,7 +36,7 @@ _Crs = Annotated[str | None, Query(pattern=r"^[Ee][Pp][Ss][Gg]:[0-9]{4,6}$", des
 _Measure = Annotated[
     str | None, Query(description="The measure to outline, in place of the one with classes")
 ]
-_DOCUMENTS = ("stac.json", "layers.json", "WMTSCapabilities.xml")
+_DOCUMENTS = ("summary.json", "municipalities.csv", "stac.json", "layers.json", "WMTSCapabilities.xml")
 _ERRORS = documented(404, 409, 410, 412, 413, 422, 503)
 
 

@@ -1,42 +1,54 @@
 """A version's summary: the kept one, or else one that is made now."""
 
 import logging
+import threading
 
 from yuremap.model.errors import YuremapError
-from yuremap.model.measures.jma_intensity import JMA_CLASSES
+from yuremap.model.request import Request
 from yuremap.products.stored_map import open_stored
-from yuremap.service.events.inputs import stored_request
 from yuremap.service.events.views import find_event
 from yuremap.service.outputs.addresses import about
 from yuremap.service.outputs.rasters import in_degrees
 from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
 from yuremap.service.summaries.stored import finished_before, keep_summary, stored_summary
+from yuremap.shaking.exposure.classes import SCALES
 from yuremap.shaking.report import Json
 from yuremap.summary.build import Mapped, build_summary
 from yuremap.summary.changes import changes_since
 from yuremap.summary.installed import open_geography
 from yuremap.summary.model import Summary, VersionSummary
 
+# Many people open the same page at once, and one of them makes the summary.
+_MAKING = threading.Lock()
 _log = logging.getLogger(__name__)
 
 
 def version_summary(version: Version) -> VersionSummary:
     """The version must be done. This may make a product, so a route calls it before any `Writer` does."""
     version.require_done()
-    event_id, number = version.event.id, version.row.number
     if (summary := _kept(version)) is None:
-        summary = with_changes(version.store, event_id, number, _made(version))
-        with version.store.database.write() as db:
-            if (event := find_event(db, event_id)) is not None and event.folder == version.event.folder:
-                keep_summary(db, event_id, number, summary)
+        with _MAKING:
+            summary = _kept(version) or _made_and_kept(version)
     return VersionSummary.model_validate(about(version) | dict(summary))
 
 
-def mapped(inputs: Json, result: Json) -> Mapped:
-    stated = [report["max_class"] for report in inputs["reports"] if report.get("max_class")]
-    greatest = max(stated, key=JMA_CLASSES.labels.index, default=None)
-    return Mapped(stored_request(inputs), result["summary"], result["stations"], greatest)
+def _made_and_kept(version: Version) -> Summary:
+    event_id, number = version.event.id, version.row.number
+    summary = with_changes(version.store, event_id, number, _made(version))
+    with version.store.database.write() as db:
+        if (event := find_event(db, event_id)) is not None and event.folder == version.event.folder:
+            keep_summary(db, event_id, number, summary)
+    return summary
+
+
+def mapped(request: Request, inputs: Json, result: Json) -> Mapped:
+    # A report of stations corrects the flash before it, and of two copies the later counts.
+    stated = [report for report in inputs["reports"] if report.get("max_class")]
+    last: Json = max(
+        stated, key=lambda report: (report["kind"] != "VXSE51", report["issued"] or ""), default={}
+    )
+    return Mapped(request, result["summary"], result["stations"], last.get("max_class"))
 
 
 def with_changes(store: Store, event_id: str, number: int, summary: Summary) -> Summary:
@@ -63,6 +75,6 @@ def _kept(version: Version) -> Summary | None:
 
 
 def _made(version: Version) -> Summary:
-    made = mapped(version.inputs, version.result)
-    with open_stored(in_degrees(version, made.scale.name)) as stored:
+    made = mapped(version.request, version.inputs, version.result)
+    with open_stored(in_degrees(version, *SCALES)) as stored:
         return build_summary(made, stored, version.store.settings.data_dir)

@@ -1,21 +1,26 @@
 """The routes of a version's summary."""
 
 import hashlib
+from typing import Any
 
 from fastapi import APIRouter
 from fastapi import Request as HttpRequest
 from fastapi.responses import Response
 
+from yuremap.messages import stored_warnings
 from yuremap.service.events.paths import EventId, VersionName
+from yuremap.service.http.downloads import file_stem
 from yuremap.service.http.problems import documented
-from yuremap.service.outputs.addresses import VERSION_PATH
+from yuremap.service.outputs.addresses import VERSION_PATH, about
 from yuremap.service.outputs.serving import is_unchanged, version_headers
 from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
 from yuremap.service.summaries.making import version_summary
 from yuremap.summary.model import VersionSummary
+from yuremap.summary.sheet import municipalities_csv
 
 SUMMARY, MUNICIPALITIES = "summary.json", "municipalities.csv"
+_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
 
 
 def summary_routes(store: Store) -> APIRouter:
@@ -30,6 +35,17 @@ def summary_routes(store: Store) -> APIRouter:
         opened = Version.open(store, id, version)
         content = version_summary(opened).model_dump_json().encode()
         return _respond(http, content, "application/json", version_headers(opened))
+
+    @router.head(f"/{MUNICIPALITIES}", include_in_schema=False)
+    @router.get(f"/{MUNICIPALITIES}", summary="The same, for Excel", response_class=Response, responses=_CSV)
+    def get_municipalities(id: EventId, version: VersionName, http: HttpRequest) -> Response:
+        opened = Version.open(store, id, version)
+        summary = version_summary(opened)
+        warnings = stored_warnings(opened.result["summary"])
+        content = b"".join(municipalities_csv(summary, about(opened), warnings))
+        filename = f"{file_stem(id)}-v{summary.version}-{MUNICIPALITIES}"
+        named = {"Content-Disposition": f'attachment; filename="{filename}"'}
+        return _respond(http, content, "text/csv; charset=utf-8", version_headers(opened) | named)
 
     return router
 

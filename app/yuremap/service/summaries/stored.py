@@ -7,7 +7,7 @@ from yuremap.service.store.tables import summaries, versions
 from yuremap.summary.model import Summary
 
 # What a version's brief has of its summary, and so the list of events and every notice.
-_IN_BRIEF = {"scale", "max_observed_class", "max_estimated_class"}
+_IN_BRIEF = {"max_observed_class", "max_estimated_class"}
 
 
 def stored_summary(db: Connection, event_id: str, number: int) -> Summary | None:
@@ -26,4 +26,5 @@ def keep_summary(db: Connection, event_id: str, number: int, summary: Summary) -
 
 def finished_before(db: Connection, event_id: str, number: int) -> int | None:
     earlier = versions.c.event_id == event_id, versions.c.number < number, versions.c.status == "done"
-    return db.scalar(select(func.max(versions.c.number)).where(*earlier))
+    last: int | None = db.scalar(select(func.max(versions.c.number)).where(*earlier))
+    return last

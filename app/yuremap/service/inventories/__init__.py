@@ -1,0 +1,1 @@
+"""Lists of places that are stored once, and ranked for any version."""
