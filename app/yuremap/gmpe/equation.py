@@ -86,11 +86,12 @@ class Equation:
             _DOUBT_PER_MAGNITUDE * max(low - magnitude, above, 0),
             _DOUBT_PER_TENFOLD * math.log10(max(source.depth_km / max(self.max_depth_km, 1), 1)),
         ]
-        of_source = sum(min(doubt, _MOST_DOUBT_OF_EACH) ** 2 for doubt in doubts)
+        of_source: float = sum(min(doubt, _MOST_DOUBT_OF_EACH) ** 2 for doubt in doubts)
         if not (distance > self.max_distance_km).any():
             return of_source
         far = _DOUBT_PER_TENFOLD * log10(np.maximum(distance / self.max_distance_km, 1))
-        return of_source + np.minimum(far, _MOST_DOUBT_OF_EACH) ** 2
+        variance: Floats = of_source + np.minimum(far, _MOST_DOUBT_OF_EACH) ** 2
+        return variance
 
     def warnings(self, event: Event, source: Source, site_grids: Mapping[str, ValueGrids]) -> list[Message]:
         """Where the event is beyond its data, and what it needs and had to assume."""

@@ -31,7 +31,9 @@ def read_cut(request: Request, settings: Settings, warnings: list[Message]) -> C
         label,
         tuple(each.id or each.name for each in unlisted),
         tuple(each.name for each in unlisted),
-        *rows.T,
+        lon=rows[:, 0],
+        lat=rows[:, 1],
+        avs30=rows[:, 2],
         identity=hashlib.sha256(rows.tobytes()).hexdigest()[:16],
         matched=len(register.entries) - len(unlisted),
     )

@@ -59,7 +59,8 @@ def fit_adaptive(
     warnings += common_error_warnings(prior, network)
     distances = network.places.distance[[bool(verdict.values) for verdict in network.verdicts]]
     prior = Prior.for_stations(trend, distances)
-    if unlisted := cut and weigh_unlisted(cut, prior, network, warnings):
+    unlisted = None if cut is None else weigh_unlisted(cut, prior, network, warnings)
+    if unlisted:
         prior = Prior.for_stations(trend, np.append(distances, unlisted.places.distance[unlisted.binding]))
 
     @cache
@@ -133,7 +134,7 @@ def _tune(evidence: Evidence, network: Network, terms: Terms | None, unlisted: U
     if unlisted is not None:
         reach = distance[nearest_first[:count]].max(initial=0)
         if np.count_nonzero(unlisted.places.distance[unlisted.below] <= reach) > _MOST_CUT * count:
-            count = 0
+            nearest_first = nearest_first[:0]
     system = as_uniform(evidence.system, evidence.half_widths)[nearest_first[:count]]
     system = replace(system, noise=system.noise + _FIT_NOISE)
     return (fit_covariance(system), np.zeros(2)) if terms is None else terms.tune(system)

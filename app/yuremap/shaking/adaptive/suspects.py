@@ -6,6 +6,7 @@ import numpy as np
 
 from yuremap.kriging.covariance import distances
 from yuremap.model.measures import MEASURES
+from yuremap.model.measures.jma_intensity import INTENSITY, JMA_CLASSES
 from yuremap.shaking.adaptive.evidence import recorded_bounds
 from yuremap.shaking.field import Field, HeldField, at_points
 from yuremap.shaking.network import Network
@@ -26,20 +27,28 @@ def hold_suspects(
 ) -> Field:
     verdicts, everywhere = network.verdicts, network.places
     doubted = np.array([v.suspect and not v.sigma and any(v.doubts.values()) for v in verdicts], dtype=bool)
-    if not doubted.any():
+    # Weaker neighbours press the greatest class against its lower edge, and its cell may then slip under.
+    greatest = max(
+        filter(None, (v.published_class for v in verdicts)), key=JMA_CLASSES.labels.index, default=None
+    )
+    on_top = np.array(
+        [INTENSITY.name in v.values and v.published_class == greatest for v in verdicts], dtype=bool
+    )
+    held = doubted | (on_top if greatest else False)
+    if not held.any():
         return field
     radius = _HALF_DIAGONAL * max(resolution_m, _USUAL_RESOLUTION_M)
-    places, trusted = everywhere[doubted], everywhere[~doubted & [v.used for v in verdicts]]
+    places, trusted = everywhere[held], everywhere[~doubted & [v.used for v in verdicts]]
     shares_a_cell = (distances(places.x, places.y, trusted.x, trusted.y) < radius + FADE_KM).any(axis=1)
     kriged, shifts = at_points(field, places), {}
     for name in measures:
         bounds = np.empty((2, len(places.x)))
-        for row, at in enumerate(np.flatnonzero(doubted)):
+        for row, at in enumerate(np.flatnonzero(held)):
             donor = min(verdicts[at].values, key=lambda each: conversion_error(name, each))
             levels = MEASURES[donor].to_level(np.array(recorded_bounds(verdicts[at], donor)))
             bounds[:, row] = convert(levels, donor, name, trend, places[row : row + 1])
         margin, level = _MARGIN * (bounds[1] - bounds[0]), kriged[name][0]
         shift = np.clip(level, bounds[0] + margin, bounds[1] - margin) - level
-        # A suspect never hides a stronger record that is trusted.
+        # Nothing hides a stronger record that is trusted, so a trusted one is only ever raised.
         shifts[name] = np.where(shares_a_cell, np.maximum(shift, 0), shift)
     return HeldField(field, Spots(places.x, places.y, radius, shifts))

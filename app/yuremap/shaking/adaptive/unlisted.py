@@ -119,8 +119,7 @@ def _points(places: Places) -> Floats:
 def _km_to_nearest(places: Places, others: Places) -> Floats:
     if not len(others.x):
         return places.distance
-    km: Floats = KDTree(_points(others)).query(_points(places))[0]
-    return km
+    return np.asarray(KDTree(_points(others)).query(_points(places))[0], dtype=float)
 
 
 def _may_be_late(unlisted: Places, heard: Places, well_above: Mask) -> Mask:
@@ -134,8 +133,7 @@ def _may_be_late(unlisted: Places, heard: Places, well_above: Mask) -> Mask:
     tree, cores = KDTree(points), points[:count][well_above]
 
     def nearest(within: KDTree, to: Floats, most: int) -> Integers:
-        found: Integers = within.query(to, list(range(1, min(most, within.n) + 1)))[1]
-        return found
+        return np.asarray(within.query(to, list(range(1, min(most, within.n) + 1)))[1], dtype=int)
 
     missing = (nearest(tree, cores, _NEIGHBOURS + 1)[:, 1:] >= count).mean(axis=1)
     share = missing[nearest(KDTree(cores), points[count:], 2 * _NEIGHBOURS)].mean(axis=1)
