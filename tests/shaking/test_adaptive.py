@@ -35,14 +35,17 @@ def test_estimates_match_a_dense_solve_with_the_reported_covariance():
     lon, lat, avs30 = (np.array([row[key] for row in rows], dtype=float) for key in ("lon", "lat", "avs30"))
     x, y = reference.project(EVENT, lon, lat)
     r, apart = np.sqrt(x * x + y * y + 100), np.hypot(x[:, None] - x, y[:, None] - y)
-    held = np.maximum(r, r[:90].min())
-    nearer = np.log10((r + 10) / (held + 10))
-    f = np.array([r * 0 + 1, np.log10(held + 10) - 1.9, (held - 100) / 100, np.log10(avs30) - 2.55, nearer]).T
+    f = np.array([r * 0 + 1, np.log10(r + 10) - 1.9, (r - 100) / 100, np.log10(avs30) - 2.55]).T
     k = sum(sill * np.exp(-apart / reach) for sill, reach in zip(fit["sills"], fit["ranges_km"], strict=True))
-    k += 0.23**2 * f @ np.diag([1, 1, 0.5, 1, 1]) @ f.T
+    k += 0.23**2 * f @ np.diag([1, 1, 0.5, 1]) @ f.T
     trend = reference.amplify("pgv", reference.trend("pgv", EVENT, r), avs30)
     weights = np.linalg.solve(k[:90, :90] + 0.001 * 0.23**2 * np.eye(90), k[:90, 90:])
     expected = trend[90:] + (level("pgv", stations) - trend[:90]) @ weights
+    # Nearer than any station, the corrections for distance stay within their size at the nearest.
+    pulls = np.linalg.solve(k[:90, :90] + 0.001 * 0.23**2 * np.eye(90), level("pgv", stations) - trend[:90])
+    correction = f[:, :3] @ (0.23**2 * np.array([1, 1, 0.5]) * (pulls @ f[:90, :3]))
+    most = abs(correction[r[:90].argmin()])
+    expected -= np.where(r < r[:90].min(), correction - correction.clip(-most, most), 0)[90:]
     sigma = np.sqrt(np.diag(k[90:, 90:] - k[90:, :90] @ weights))
     np.testing.assert_allclose(level("pgv", result["sites"]), expected, atol=4e-4)
     np.testing.assert_allclose([site["pgv_sigma"] for site in result["sites"]], sigma, rtol=2e-3)

@@ -6,7 +6,7 @@ import pytest
 import yuremap
 
 EVENT = {"lat": 35.0, "lon": 135.0, "depth_km": 10, "mw": 6.5, "type": "crustal", "synthetic": True}
-OPTIONS = {"gmpe": "si_midorikawa_1999"}
+OPTIONS = {"gmpe": "si_midorikawa_1999", "default_avs30": 400}
 TOWN = [
     {"id": f"S{n}", "lat": 35.4 + 0.02 * (n // 5), "lon": 135.3 + 0.02 * (n % 5), "avs30": 400}
     for n in range(25)

@@ -11,7 +11,7 @@ from yuremap.model.measures import MEASURES
 from yuremap.model.measures.jma_intensity import INTENSITY, intensity_from_log_pgv
 from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
-from yuremap.shaking.adaptive.prior import CORRECTIONS, PER_KM, Prior
+from yuremap.shaking.adaptive.prior import CORRECTIONS, PER_KM, Prior, corrections
 from yuremap.shaking.adaptive.restraint import restrained
 from yuremap.shaking.field import KrigedLayer, Pairs
 from yuremap.shaking.relations import conversion_error, convert
@@ -37,6 +37,8 @@ class AdaptiveField:
     term_shares: Mapping[str, tuple[float, float]]
     # By layer, the level of the strongest record.
     strongest: Mapping[str, float]
+    # From the source to the nearest station.
+    nearest_km: float
 
     def features(self, layer: str, places: Places) -> Floats:
         return self.prior.features(layer, places)
@@ -46,7 +48,7 @@ class AdaptiveField:
         mapped = {}
         for name, (mean, variance) in kriged.items():
             scatter = MEASURES[name].scatter
-            level = trend.surface(name, places) + scatter * mean
+            level = trend.surface(name, places) + scatter * (mean - self._growth(name, places))
             level = restrained(name, level, variance, trend, self.strongest[name], places)
             # The stations that tell the event's bias also tell how far its equation is out.
             untold = np.minimum(variance / _VARIANCE_WITH_NO_STATION, 1) ** 2
@@ -64,6 +66,20 @@ class AdaptiveField:
                 variance = in_log_pgv * MEASURES[name].per_log_pgv ** 2
             result[name] = level, np.sqrt(variance)
         return result
+
+    def _growth(self, layer: str, places: Places) -> Floats | float:
+        """How far the corrections outgrow their size at the nearest station, at places nearer than that."""
+        if self.prior.nearest_km or not (nearer := places.distance < self.nearest_km).any():
+            return 0.0
+        fitted = (self.layers[layer].kriging.coefficients[:3] * self.prior.correction_sigmas[:3]).tolist()
+
+        def correction(km: Floats) -> Floats:
+            bias, by_log, by_km, _ = corrections(np.minimum(km, self.prior.reach_km), km)
+            total: Floats = fitted[0] * bias + fitted[1] * by_log + fitted[2] * by_km
+            return total
+
+        most, here = abs(float(correction(np.array(self.nearest_km)))), correction(places.distance)
+        return np.where(nearer, here - here.clip(-most, most), 0)
 
     def _follow(self, level: Floats, donor: str, measure: str, places: Places) -> Floats:
         """Convert a map. As stations thin out to none, the result returns to the measure's own trend."""
@@ -92,11 +108,11 @@ class AdaptiveField:
         described = {}
         for name, layer in self.layers.items():
             covariance, unit = layer.kriging.system.covariance, MEASURES[name].scatter
-            corrections = layer.kriging.coefficients[:4] * unit * np.array([1, 1, PER_KM, 1])
-            corrections *= self.prior.correction_sigmas
+            slopes = layer.kriging.coefficients[:4] * unit * np.array([1, 1, PER_KM, 1])
+            slopes *= self.prior.correction_sigmas
             described[name] = {
                 "stations": layer.stations,
-                "corrections": dict(zip(CORRECTIONS, corrections.round(6).tolist(), strict=True)),
+                "corrections": dict(zip(CORRECTIONS, slopes.round(6).tolist(), strict=True)),
                 "sills": [round(sill * unit**2, 6) for sill in covariance.sills],
                 "ranges_km": [round(reach, 2) for reach in covariance.ranges],
             }

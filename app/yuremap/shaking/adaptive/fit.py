@@ -94,11 +94,9 @@ def fit_adaptive(
             warnings.append(say("measure_converted", measure=name, donors=[donor]))
     if estimated := sum(bool(verdict.sigma and verdict.values) for verdict in network.verdicts):
         warnings.append(say("stations_estimated", count=estimated))
-    return (
-        AdaptiveField(prior, layers, donors, _recorded_gap(network), term_shares, strongest),
-        network,
-        unlisted,
-    )
+    nearest_km = float(distances.min()) if distances.size else 0.0
+    field = AdaptiveField(prior, layers, donors, _recorded_gap(network), term_shares, strongest, nearest_km)
+    return field, network, unlisted
 
 
 def _donor(measure: str, network: Network) -> str:

@@ -41,7 +41,7 @@ class Prior:
 
     @classmethod
     def for_stations(cls, trend: Trend, distances: Floats) -> "Prior":
-        nearest_km = float(distances.min()) if distances.size else 0.0
+        nearest_km = float(distances.min()) if trend.learned and distances.size else 0.0
         return cls(trend, float(distances.max(initial=_LEAST_REACH_KM)), nearest_km)
 
     @property
@@ -67,10 +67,6 @@ class Prior:
             # own, they do not tilt the distance slope.
             expected = np.maximum(self.trend.surface(measure, places), 0)
             features.append(self.trend.learned * _WEAK_SIGMA / 2 * np.log1p(np.exp(2 * (1 - expected))))
-        if self.trend.learned < 1:
-            # This is 0 at every station. It keeps sigma growing toward the source, where the mean may not.
-            nearer = (np.minimum(places.distance, self.nearest_km) + 10) / (self.nearest_km + 10)
-            features.append((1 - self.trend.learned) * log10(nearer))
         return np.array(features)
 
     def widening(self, measure: str, places: Places) -> Floats | float:
