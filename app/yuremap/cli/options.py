@@ -22,6 +22,7 @@ StationTerms = Annotated[str | None, typer.Option(help="A learned set: NAME, NAM
 Grid = Annotated[str | None, typer.Option(help="Use this site grid alone.")]
 DefaultAvs30 = Annotated[float | None, typer.Option(help="AVS30 in m/s beyond every grid of yours.")]
 FeltReports = Annotated[bool | None, typer.Option("--felt-reports", help="Use felt reports as estimates.")]
+ReportedFrom = Annotated[str | None, typer.Option(help="The class below which stations were left out.")]
 Earthquake = Annotated[str | None, typer.Option(help="The id of the earthquake to map, among several.")]
 Timezone = Annotated[str | None, typer.Option(help="For a time that has none: JST, +09:00, Asia/Tokyo.")]
 Encoding = Annotated[str | None, typer.Option(help="Of files that are not Unicode, such as cp1251.")]

@@ -32,6 +32,7 @@ def validate_command(
     station_terms: flags.StationTerms = None,
     grid: flags.Grid = None,
     default_avs30: flags.DefaultAvs30 = None,
+    reported_from: flags.ReportedFrom = None,
     more: flags.MoreOptions = None,
     grids_dir: flags.GridsDir = None,
 ) -> None:
@@ -50,6 +51,7 @@ def validate_command(
         station_terms=station_terms,
         grid=grid,
         default_avs30=default_avs30,
+        reported_from=reported_from,
     )
     trials, warnings = workflow.validate(read_request(inputs, options, settings), settings)
     scores = [trial.scores() for trial in trials]
