@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Literal
@@ -25,6 +26,17 @@ def cache_folder() -> Path:
 
 def _split(given: object) -> object:
     return given.replace(",", " ").split() if isinstance(given, str) else given
+
+
+def _split_urls(given: object) -> object:
+    """A comma may be part of a URL, so it parts two only where the next begins."""
+    parts = re.split(r"[\s,]+(?=[A-Za-z][A-Za-z0-9]*://)", given) if isinstance(given, str) else None
+    return given if parts is None else [url for part in parts if (url := part.strip(" \t\r\n,"))]
+
+
+def _split_names(given: object) -> object:
+    parts = re.split(r"[,、，\n]", given) if isinstance(given, str) else None
+    return given if parts is None else [name for part in parts if (name := part.strip())]
 
 
 def _url_of(*schemes: str) -> AfterValidator:
@@ -87,6 +99,12 @@ class Settings(BaseSettings):
     webhook_urls: Annotated[tuple[_HttpUrl, ...], NoDecode, _COMMAS] = Field((), repr=False)
     webhook_secret: str | None = Field(None, repr=False)
     webhook_drills: bool = False
+
+    alert_urls: Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split_urls)] = Field((), repr=False)
+    alert_intensity: Annotated[str, BeforeValidator(parse_class)] = "4"
+    alert_areas: Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split_names)] = ()
+    alert_language: Literal["ja", "en"] | None = None
+    alert_drills: bool = False
 
     trigger_magnitude: float | None = Field(None, ge=0, le=10)
     trigger_intensity: Annotated[str, BeforeValidator(parse_class)] | None = None

@@ -90,7 +90,9 @@ def test_a_body_past_the_limit_is_refused_with_or_without_its_length():
 
 def test_an_event_id_stays_text_in_headers_and_tags(client):
     response = client.post("/v1/maps", json=body(event={"id": '../熊本"\r\nX: 1'}))
-    assert response.headers["content-disposition"] == 'attachment; filename="r-nX-1.tif"'
+    assert response.headers["content-disposition"] == (
+        "attachment; filename=\"r-nX-1.tif\"; filename*=UTF-8''%E7%86%8A%E6%9C%AC-r-nX-1.tif"
+    )
     with rasterio.MemoryFile(response.content) as file, file.open() as raster:
         assert raster.tags()["event_id"] == '../熊本"\\r\\nX: 1'
 

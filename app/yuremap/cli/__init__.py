@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from yuremap import __version__
-from yuremap.cli import demo, doctor, grid, learn, maps, register, serve, setup, validate, waveforms
+from yuremap.cli import alert, demo, doctor, grid, learn, maps, register, serve, setup, validate, waveforms
 from yuremap.model.errors import InputError, YuremapError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.add_typer(serve.commands)
 app.command("demo")(demo.demo_command)
 app.add_typer(setup.commands, name="setup")
 app.command("doctor")(doctor.doctor_command)
+app.add_typer(alert.commands, name="alert")
 app.add_typer(grid.commands, name="grid")
 app.add_typer(register.commands, name="register")
 

@@ -2,27 +2,23 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Any
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
-from pydantic.json_schema import models_json_schema
 
 from yuremap import __version__
-from yuremap.formats.files.reading import Reading
-from yuremap.model.request import Request
 from yuremap.service.background.work import BackgroundWork
 from yuremap.service.events.routes import change_routes, view_routes
 from yuremap.service.http.access import Access
 from yuremap.service.http.body_limit import BodyLimit
-from yuremap.service.http.problems import ProblemDocument, answer_errors_with_problems
+from yuremap.service.http.problems import answer_errors_with_problems
 from yuremap.service.http.thread_pool import ThreadPool
-from yuremap.service.inventories.documents import RankedFeatures
 from yuremap.service.inventories.routes import inventory_routes
 from yuremap.service.monitoring.metrics import Metrics, Observed
 from yuremap.service.monitoring.routes import operation_routes
 from yuremap.service.notifications.stream import stream_routes
+from yuremap.service.openapi import complete_openapi
 from yuremap.service.outputs.export_routes import export_routes
 from yuremap.service.outputs.site_routes import site_routes
 from yuremap.service.outputs.tile_routes import tile_routes
@@ -61,6 +57,7 @@ def create_app(settings: Settings) -> FastAPI:
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None},
         lifespan=lifespan,
+        generate_unique_id_function=lambda route: route.name,
     )
     app.state.background = background
     # The last to be added is the first to see a request.
@@ -93,25 +90,5 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(model_routes(settings))
     app.include_router(operation_routes(background, metrics))
     app.include_router(page_routes())
-    _complete_openapi(app, settings)
+    complete_openapi(app, settings)
     return app
-
-
-def _complete_openapi(app: FastAPI, settings: Settings) -> None:
-    """Add what FastAPI cannot find for itself: the API key, and schemas that are named by `$ref` alone."""
-    generate = app.openapi
-
-    def openapi() -> dict[str, Any]:
-        document = generate()
-        _, schemas = models_json_schema(
-            [(Request, "validation"), (ProblemDocument, "serialization"), (RankedFeatures, "serialization")],
-            ref_template="#/components/schemas/{model}",
-        )
-        schemas["$defs"]["Options"]["properties"] |= Reading.model_json_schema()["properties"]
-        document["components"]["schemas"].update(schemas["$defs"])
-        if settings.api_keys:
-            document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
-            document["security"] = [{"key": []}]
-        return document
-
-    app.openapi = openapi  # type: ignore[method-assign]

@@ -1,5 +1,6 @@
-"""What a process does with nobody asking: maps, webhooks, feeds and housekeeping."""
+"""What a process does with nobody asking: maps, webhooks, alerts, feeds and housekeeping."""
 
+import logging
 import threading
 import time
 from collections.abc import Iterator
@@ -12,6 +13,9 @@ from yuremap.service.background.housekeeping import keep_house
 from yuremap.service.background.loops import Loop, Step
 from yuremap.service.jobs.compute import run_next
 from yuremap.service.jobs.mending import retry_on_new_grids
+from yuremap.service.notifications.alerts.channels import open_channels
+from yuremap.service.notifications.alerts.sending import Alerter
+from yuremap.service.notifications.findings import alert_doubts
 from yuremap.service.notifications.webhooks import Sender
 from yuremap.service.store import Store
 from yuremap.settings import Settings
@@ -21,12 +25,14 @@ if TYPE_CHECKING:
 
 _IDLE_S = 0.5
 _SHUTDOWN_S = 10
+_log = logging.getLogger(__name__)
 
 
 class BackgroundWork:
     def __init__(self, settings: Settings) -> None:
         self.stopping = threading.Event()
         self.broker: Broker | None = None
+        self._channels = open_channels(settings)
         try:
             self.store = Store(settings)
             if settings.broker_url is not None:
@@ -46,9 +52,12 @@ class BackgroundWork:
             prompt |= {f"maps {index}": self._make_map for index in range(settings.job_threads)}
         else:
             prompt["broker"] = self.broker.ring
-        for url in settings.webhook_urls:
-            sender = Sender(store, url, settings.webhook_secret or "")
-            prompt[f"webhook {sender.name}"] = sender.step
+        senders = (Sender(store, url, settings.webhook_secret or "") for url in settings.webhook_urls)
+        alerters = (Alerter(store, channel) for channel in self._channels)
+        prompt |= {courier.title: courier.step for courier in (*senders, *alerters)}
+        for doubt in alert_doubts(settings):
+            level = logging.ERROR if doubt.state == "mistyped" else logging.WARNING
+            _log.log(level, f"{doubt.subject}: {doubt.detail}", extra={"remedy": doubt.remedy})
         chores = {"housekeeping": partial(keep_house, store), "mending": partial(retry_on_new_grids, store)}
         steps = chores | prompt | timed
         loops = {name: Loop(name, step, self.stopping) for name, step in steps.items()}

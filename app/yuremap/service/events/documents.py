@@ -28,6 +28,8 @@ class VersionBrief(BaseModel):
     event: dict[str, Any]
     scale: str = Field(description="The scale to show first: intensity in Japan, and mmi elsewhere")
     scenario: bool = Field(description="The map rests on no observation")
+    max_observed_class: str | None = Field(description="Of `scale`. Null until there is a summary")
+    max_estimated_class: str | None
     stations_used: int | None = None
     stations_rejected: int | None = None
     max_observed_class: str | None = Field(None, description="As in its summary, on its `scale`")
@@ -62,6 +64,8 @@ class EventBrief(BaseModel):
     event: dict[str, Any]
     created: str
     updated: str
+    max_observed_class: str | None = Field(description="That of `latest`")
+    max_estimated_class: str | None
     newest: VersionBrief
     latest: VersionBrief | None = Field(description="The newest version that is done")
     links: dict[str, str]

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from sqlalchemy import ColumnElement, Connection, Row, and_, func, select
 
@@ -17,8 +17,10 @@ from yuremap.settings import Settings
 from yuremap.shaking.report import Json, not_received
 
 # Without the columns that hold every station.
-_EVENTS = select(*(column for column in events.c if column.name != "edits"))
+_EVENTS = select(*(column for column in events.c if column.name not in ("edits", "told")))
 _VERSIONS = select(*(column for column in versions.c if column.name not in ("inputs", "result")))
+_MAXIMA = ("max_observed_class", "max_estimated_class")
+_FIRST_PRODUCTS = ("map.tif", "map.png", "summary.json", "municipalities.csv")
 
 
 def is_version(event_id: str, number: int) -> ColumnElement[bool]:
@@ -59,10 +61,21 @@ def scale_name(event: Json) -> str:
     return leading_scale(Event.model_construct(lat=event["lat"], lon=event["lon"], depth_km=0)).name
 
 
+def page_link(settings: Settings, event_id: str) -> str:
+    """The map page, on the event's latest version."""
+    return f"{(settings.public_url or '').rstrip('/')}/#{urlencode({'event': event_id})}"
+
+
+def event_links(settings: Settings, event_id: str) -> dict[str, str]:
+    latest = link(settings, event_id, "versions", "latest")
+    return {"self": link(settings, event_id), "latest": latest, "page": page_link(settings, event_id)}
+
+
 def version_brief(settings: Settings, row: Row[Any]) -> Json:
     links = {"self": link(settings, row.event_id, "versions", row.number)}
     if row.status == "done":
-        links["map.tif"] = f"{links['self']}/map.tif"
+        links |= {name: f"{links['self']}/{name}" for name in _FIRST_PRODUCTS}
+    links["page"] = page_link(settings, row.event_id)
     return {
         "version": row.number,
         "status": row.status,
@@ -70,6 +83,7 @@ def version_brief(settings: Settings, row: Row[Any]) -> Json:
         "reason": row.reason,
         "created": timestamp(row.created_at),
         "finished": timestamp(row.finished_at),
+        **dict.fromkeys(_MAXIMA),
         **row.brief,
         "scale": scale_name(row.brief["event"]),
         "links": links,
@@ -87,11 +101,12 @@ def event_brief(db: Connection, settings: Settings, row: Row[Any]) -> Json:
         "scenario": (latest or newest)["scenario"],
         "event": newest["event"],
         "scale": newest["scale"],
+        **{name: (latest or newest)[name] for name in _MAXIMA},
         "created": timestamp(row.created_at),
         "updated": timestamp(row.updated_at),
         "newest": newest,
         "latest": latest,
-        "links": {"self": link(settings, row.id), "latest": link(settings, row.id, "versions", "latest")},
+        "links": event_links(settings, row.id),
     }
 
 

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from yuremap.demo.earthquakes import NOTO
 from yuremap.messages.details import MessageDetails
+from yuremap.service.http.downloads import FILE
 from yuremap.service.http.uploads import FILE_FIELDS
 
 _ByMeasure = dict[str, float | None]
@@ -85,11 +86,10 @@ class Estimates(BaseModel):
     stations_rejected: int
 
 
-_FILE = {"type": "string", "format": "binary"}
 _FORM = {
     "type": "object",
-    "properties": dict.fromkeys(FILE_FIELDS, _FILE)
-    | {"stations": {"type": "array", "items": _FILE}, "options": {"type": "string", "examples": ["{}"]}},
+    "properties": dict.fromkeys(FILE_FIELDS, FILE)
+    | {"stations": {"type": "array", "items": FILE}, "options": {"type": "string", "examples": ["{}"]}},
     "additionalProperties": False,
 }
 _EXAMPLE = NOTO | {"sites": [{"id": "wajima", "lat": 37.39, "lon": 136.90}]}

@@ -2,9 +2,10 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 
 from yuremap.messages.details import MessageDetails
+from yuremap.service.outputs.documents import Assessed, RankedPlace
 
 
 class InventoryBrief(BaseModel):
@@ -44,39 +45,8 @@ class Inventory(InventoryBrief):
     places: list[KeptPlace] = Field(description="In the order of the file")
 
 
-class RankedPlace(BaseModel):
-    """Also each measure, and the other fields of its kind."""
-
-    model_config = ConfigDict(extra="allow")
-
-    rank: int | None
-    row: int
-    id: str | None
-    name: str | None
-    kind: Literal["point", "line", "area"] | None
-    lat: float | None
-    lon: float | None
-    intensity: float | None
-    intensity_class: str | None
-    note: str | None
-    note_details: list[MessageDetails]
-    properties: dict[str, Any] | None = None
-
-
-class _Ranked(BaseModel):
-    model_config = ConfigDict(extra="allow")
-
+class _Ranked(Assessed):
     inventory: str
-    event_id: str
-    version: int
-    event_status: Literal["active", "cancelled"]
-    drill: bool
-    scenario: bool
-    notice: str | None
-    units: dict[str, str]
-    range: float
-    warnings: list[str]
-    warning_details: list[MessageDetails]
 
 
 class RankedInventory(_Ranked):

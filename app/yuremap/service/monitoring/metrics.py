@@ -49,6 +49,8 @@ class _StoreCollector(Collector):
         for group, name, meaning in (
             ("webhook", "pending", "Notices that the endpoint has yet to take"),
             ("webhook", "given_up", "Notices that it never took"),
+            ("alert", "pending", "Alerts that the channel has yet to take"),
+            ("alert", "given_up", "Alerts that it never took"),
             ("feed", "up", "Whether the feed is being followed"),
             ("feed", "failures", "Polls that have failed in a row"),
             ("feed", "silent_seconds", "Time since the last good poll"),

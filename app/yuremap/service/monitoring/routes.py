@@ -10,6 +10,7 @@ from prometheus_client import generate_latest
 from yuremap.service.background.work import BackgroundWork
 from yuremap.service.errors import UnavailableError
 from yuremap.service.http.access import Keys
+from yuremap.service.monitoring.documents import Health, Readiness
 from yuremap.service.monitoring.grids import GridWatch
 from yuremap.service.monitoring.metrics import Metrics
 from yuremap.service.monitoring.status import store_status
@@ -24,14 +25,17 @@ def operation_routes(background: BackgroundWork, metrics: Metrics) -> APIRouter:
     keys, grids = Keys(store.settings), GridWatch(store.settings.grids_dir)
 
     @router.get("/healthz", summary="Whether the process is alive")
-    async def health() -> dict[str, str]:
-        return {"status": "ok"}
+    async def health() -> Health:
+        return Health(status="ok")
 
     @router.get(
-        "/readyz", summary="Whether it can accept work", responses={503: {"description": "It cannot"}}
+        "/readyz",
+        summary="Whether it can accept work",
+        response_model=Readiness,
+        responses={503: {"description": "It cannot", "model": Readiness}},
     )
     def readiness(http: HttpRequest) -> JSONResponse:
-        """`degraded`, still with a 200, means a damaged grid, or that a feed, a webhook or Redis is out."""
+        """`degraded`, still with a 200, means a damaged grid, or a feed, webhook, alert or Redis out."""
         details: Json = {}
         checks = {
             "database": _check(lambda: details.update(store_status(store))),
@@ -42,7 +46,9 @@ def operation_routes(background: BackgroundWork, metrics: Metrics) -> APIRouter:
         if background.broker is not None:
             checks["broker"] = _check(background.broker.check)
         ready = all(checks[name] == "ok" for name in _VITAL)
-        outside = [*details.get("feeds", {}).values(), *details.get("webhooks", {}).values()]
+        outside = [
+            item for kind in ("feeds", "webhooks", "alerts") for item in details.get(kind, {}).values()
+        ]
         troubled = {*checks.values()} != {"ok"} or any(item["error"] for item in outside)
         body: Json = {"status": "unavailable" if not ready else "degraded" if troubled else "ok"}
         if keys.admit(http):

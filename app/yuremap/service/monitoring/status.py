@@ -4,9 +4,10 @@ import time
 
 from sqlalchemy import Connection, func, select
 
-from yuremap.service.notifications.notices import endpoint_name
+from yuremap.service.notifications.alerts.channels import channel_name
+from yuremap.service.notifications.deliveries import endpoint_name, endpoint_status
 from yuremap.service.store import Store
-from yuremap.service.store.tables import deliveries, versions
+from yuremap.service.store.tables import versions
 from yuremap.service.triggers.poller import feed_status
 from yuremap.shaking.report import Json
 
@@ -14,9 +15,16 @@ _STATUSES = ("queued", "running", "done", "failed", "superseded")
 
 
 def store_status(store: Store) -> Json:
+    settings = store.settings
     with store.database.read() as db:
-        webhooks = {name: _webhook(db, name) for name in map(endpoint_name, store.settings.webhook_urls)}
-        return {"jobs": _jobs(db), "webhooks": webhooks, "feeds": feed_status(db, store.settings)}
+        return {
+            "jobs": _jobs(db),
+            "webhooks": {
+                name: endpoint_status(db, name) for name in map(endpoint_name, settings.webhook_urls)
+            },
+            "alerts": {name: endpoint_status(db, name) for name in map(channel_name, settings.alert_urls)},
+            "feeds": feed_status(db, settings),
+        }
 
 
 def _jobs(db: Connection) -> Json:
@@ -28,11 +36,3 @@ def _jobs(db: Connection) -> Json:
         "oldest_waiting_seconds": round(time.time() - oldest, 3) if oldest else 0,
         "last_map_seconds": round(db.scalar(done.order_by(versions.c.finished_at.desc()).limit(1)) or 0, 3),
     }
-
-
-def _webhook(db: Connection, name: str) -> Json:
-    own = deliveries.c.endpoint == name
-    total, pending = db.execute(select(func.count(), func.count(deliveries.c.due_at)).where(own)).one()
-    waiting = select(deliveries.c.error).where(own, deliveries.c.due_at.is_not(None))
-    error = db.scalar(waiting.order_by(deliveries.c.tried_at.desc()).limit(1))
-    return {"pending": pending, "given_up": total - pending, "error": error}

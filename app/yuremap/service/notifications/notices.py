@@ -1,6 +1,5 @@
 """A notice is written in the same transaction as what it tells of, so neither exists without the other."""
 
-import hashlib
 import json
 import time
 from collections.abc import Sequence
@@ -10,13 +9,11 @@ from sqlalchemy import Connection, func, insert, select
 
 from yuremap.messages import Message, warning_fields
 from yuremap.service.events import views
+from yuremap.service.notifications.alerts.channels import channel_name
+from yuremap.service.notifications.alerts.deciding import decide_alert
+from yuremap.service.notifications.deliveries import endpoint_name
 from yuremap.service.store.tables import deliveries, notices
 from yuremap.settings import Settings
-
-
-def endpoint_name(url: str) -> str:
-    """Stands for a webhook in the database, logs and metrics, since its URL may hold a secret."""
-    return hashlib.sha256(url.encode()).hexdigest()[:12]
 
 
 def newest_sequence(db: Connection) -> int:
@@ -37,9 +34,10 @@ def notify(
     drill = event.drill or version["event"]["drill"] or version["event"]["synthetic"]
     data = {"event_id": event_id, "drill": drill, "event": version["event"]}
     if number is None:
-        data |= {"cancelled_by": event.cancelled_by, "links": {"self": views.link(settings, event_id)}}
+        data |= {"cancelled_by": event.cancelled_by, "links": views.event_links(settings, event_id)}
     else:
         data |= version | warning_fields(warnings)
+    alert = decide_alert(db, settings, kind, event, version, drill, warnings)
     # A drill has types of its own, so that a receiver which never heard of drills cannot act on one.
     kind = f"drill.{kind}" if drill else kind
     now, sequence = time.time(), newest_sequence(db) + 1
@@ -52,9 +50,10 @@ def notify(
             type=kind,
             created_at=now,
             body=json.dumps(body),
+            alert=alert,
         )
     )
-    if settings.webhook_drills or not drill:
-        for endpoint in {endpoint_name(url) for url in settings.webhook_urls}:
-            first = {"endpoint": endpoint, "sequence": sequence, "attempts": 0, "tried_at": 0, "due_at": now}
-            db.execute(insert(deliveries).values(first))
+    webhooks = settings.webhook_urls if settings.webhook_drills or not drill else ()
+    for endpoint in {*map(endpoint_name, webhooks), *map(channel_name, settings.alert_urls if alert else ())}:
+        first = {"endpoint": endpoint, "sequence": sequence, "attempts": 0, "tried_at": 0, "due_at": now}
+        db.execute(insert(deliveries).values(first))

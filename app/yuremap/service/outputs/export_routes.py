@@ -22,10 +22,11 @@ from yuremap.products.stored_map import with_derived
 from yuremap.products.web_tiles import read_header
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.paths import EventId, VersionName
-from yuremap.service.http.downloads import GEOTIFF
+from yuremap.service.http.downloads import ANY_FILE, GEOTIFF
 from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
+from yuremap.service.outputs.documents import StacItem
 from yuremap.service.outputs.exports import GEOJSON, Export, exports_of
 from yuremap.service.outputs.rasters import close_up_lattice, in_degrees, pictured, write_recomputed
 from yuremap.service.outputs.serving import PRODUCTS, Product, serve_product, version_headers
@@ -40,14 +41,19 @@ _DOCUMENTS = ("summary.json", "municipalities.csv", "stac.json", "layers.json", 
 _ERRORS = documented(404, 409, 410, 412, 413, 422, 503)
 
 
+class _GeoJson(JSONResponse):
+    media_type = GEOJSON
+
+
 def product_names(measures: Iterable[str]) -> list[str]:
     """What a finished version with these measures can give."""
     return [*dict.fromkeys([*PRODUCTS, *exports_of(measures), *_DOCUMENTS])]
 
 
-def _gives(media_types: Iterable[str]) -> dict[str, Any]:
-    content: dict[str, Any] = {"content": {media_type: {} for media_type in media_types}}
-    return {"response_class": Response, "responses": {200: content, 206: content, 304: {}}}
+def _gives(media_type: str) -> dict[str, Any]:
+    content: dict[str, Any] = {"content": {media_type: {}}}
+    part = {"description": "A range of its bytes", "content": {ANY_FILE: {}}}
+    return {"response_class": Response, "responses": {200: content, 206: part, 304: {}}}
 
 
 def export_routes(store: Store, pool: ThreadPool) -> APIRouter:
@@ -57,13 +63,15 @@ def export_routes(store: Store, pool: ThreadPool) -> APIRouter:
         exports_of(Options().measures),
     )
 
-    @router.get("/stac.json", summary="The version as a STAC Item", **_gives([GEOJSON]))
+    @router.get(
+        "/stac.json", summary="The version as a STAC Item", response_model=StacItem, response_class=_GeoJson
+    )
     def get_item(id: EventId, version: VersionName, http: HttpRequest) -> Response:
         opened = Version.open(store, id, version)
-        return JSONResponse(_item(http, opened), headers=version_headers(opened), media_type=GEOJSON)
+        return _GeoJson(_item(http, opened), headers=version_headers(opened))
 
     @router.head("/closeup.tif", include_in_schema=False)
-    @router.get("/closeup.tif", summary="A box of the map, computed at 50 m", **_gives([GEOTIFF]))
+    @router.get("/closeup.tif", summary="A box of the map, computed at 50 m", **_gives(GEOTIFF))
     async def get_close_up(
         id: EventId,
         version: VersionName,
@@ -88,8 +96,8 @@ def export_routes(store: Store, pool: ThreadPool) -> APIRouter:
         "/{name}",
         summary="A product of a version",
         description=f"One of {', '.join(PRODUCTS | usual)}, with a pair for each further measure. "
-        "It carries an ETag, and serves byte ranges.",
-        **_gives(export.media_type for export in usual.values()),
+        "It has the type of its own path, carries an ETag, and serves byte ranges.",
+        **_gives("*/*"),
     )
     async def get_product(
         id: EventId,

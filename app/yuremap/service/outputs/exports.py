@@ -1,7 +1,8 @@
 """The table of a version's exports. Each is made on its first request, and kept."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -9,13 +10,16 @@ from pathlib import Path
 
 from yuremap.messages import warning_fields
 from yuremap.model.measures import MEASURES
+from yuremap.model.scale import leading_scale
 from yuremap.products import vectors
 from yuremap.products.colours import AVS30, classed_first
+from yuremap.products.isolines import isoline_features
 from yuremap.products.mesh_csv import write_mesh_csv
-from yuremap.products.qgis_style import write_style
+from yuremap.products.qgis_style import add_styles, write_style
 from yuremap.products.reprojection import reproject
 from yuremap.products.shakemap_grid import Issue, grid_measures, write_grid_xml, write_uncertainty_xml
-from yuremap.products.stored_map import notices, open_stored, with_derived
+from yuremap.products.stored_map import StoredMap, notices, open_stored, with_derived
+from yuremap.products.web_tiles import read_header
 from yuremap.service.http.downloads import GEOTIFF
 from yuremap.service.outputs.rasters import DEGREES, in_degrees, measure_of, pictured, write_layer
 from yuremap.service.outputs.refit import changes_over, refit, with_measures
@@ -46,13 +50,28 @@ def _write_reprojected(version: Version, path: Path, crs: str) -> None:
         reproject(in_degrees(version), crs, path)
 
 
-def _classes(version: Version, measure: str | None) -> tuple[vectors.Features, dict[str, str]]:
+@contextmanager
+def _outlined(version: Version, measure: str | None) -> Iterator[tuple[StoredMap, str]]:
+    """The map, and the measure to outline."""
     with open_stored(in_degrees(version, *filter(None, [measure]))) as stored:
-        return vectors.class_features(stored, measure or classed_first(stored.measures)[0]), stored.tags
+        yield stored, measure or classed_first(stored.measures)[0]
 
 
 def _write_contours(version: Version, path: Path, measure: str | None = None) -> None:
-    vectors.write_geojson(*_classes(version, measure), path)
+    with _outlined(version, measure) as (stored, name):
+        vectors.write_geojson(vectors.class_features(stored, name), stored.tags, path)
+
+
+def _write_isolines(version: Version, path: Path, measure: str | None = None) -> None:
+    with _outlined(version, measure) as (stored, name):
+        vectors.write_geojson(isoline_features(stored, name), stored.tags, path)
+
+
+def _write_map_style(version: Version, path: Path) -> None:
+    bands = list(read_header(version.map_path).bands)
+    scale = leading_scale(version.request.event).name
+    shown = scale if scale in bands else classed_first([band for band in bands if band in MEASURES])[0]
+    write_style(shown, path, bands.index(shown) + 1)
 
 
 def _write_stations(version: Version, path: Path) -> None:
@@ -66,14 +85,15 @@ def _write_fault(version: Version, path: Path) -> None:
 
 
 def _write_geopackage(version: Version, path: Path, crs: str = DEGREES, measure: str | None = None) -> None:
-    classes, tags = _classes(version, measure)
-    stations = vectors.station_features(version.result["stations"])
-    layers = {
-        "classes": classes,
-        "stations": stations,
-        "fault": vectors.fault_features(version.request.event),
-    }
-    vectors.write_geopackage(layers, tags, crs, path)
+    with _outlined(version, measure) as (stored, name):
+        layers = {
+            "classes": vectors.class_features(stored, name),
+            "stations": vectors.station_features(version.result["stations"]),
+            "fault": vectors.fault_features(version.request.event),
+            "isolines": isoline_features(stored, name),
+        }
+        vectors.write_geopackage(layers, stored.tags, crs, path)
+    add_styles(path, name)
 
 
 def _write_netcdf(version: Version, path: Path) -> None:
@@ -120,12 +140,17 @@ def _write_trend(version: Version, path: Path) -> None:
 
 _FIXED = {
     MAP: Export("Every measure and its sigma", GEOTIFF, _write_reprojected, ("crs",)),
+    "map.qml": Export("QGIS style of map.tif", "application/xml", _write_map_style, (), False, "metadata"),
     "map.png": Export("A picture of the map", "image/png", _write_picture, (), False, "overview"),
     "contours.geojson": Export("The area of each class", GEOJSON, _write_contours, ("measure",)),
+    "isolines.geojson": Export("Smooth lines between the classes", GEOJSON, _write_isolines, ("measure",)),
     "stations.geojson": Export("The stations", GEOJSON, _write_stations, reads_cells=False),
     "fault.geojson": Export("The fault's outline", GEOJSON, _write_fault, reads_cells=False),
     "map.gpkg": Export(
-        "Classes, stations and fault", "application/geopackage+sqlite3", _write_geopackage, ("crs", "measure")
+        "Classes, isolines, stations and fault",
+        "application/geopackage+sqlite3",
+        _write_geopackage,
+        ("crs", "measure"),
     ),
     "map.nc": Export("Every band as CF NetCDF", "application/netcdf", _write_netcdf),
     "mesh.csv": Export("Every cell by mesh code", "text/csv; charset=utf-8", _write_mesh),

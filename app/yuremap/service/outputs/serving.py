@@ -15,7 +15,7 @@ from yuremap.messages import as_message
 from yuremap.service.errors import NotFoundError
 from yuremap.service.events.release_1 import completed
 from yuremap.service.events.views import link
-from yuremap.service.http.downloads import GEOTIFF, file_stem
+from yuremap.service.http.downloads import GEOTIFF, attachment
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.version import MAP, Version, Writer
 from yuremap.shaking.report import Json
@@ -70,7 +70,7 @@ async def serve_product(
     if is_unchanged(http, etag):
         return Response(status_code=304, headers=headers)
     path = await to_thread.run_sync(version.path_of, stored)
-    return FileResponse(path, 200, headers, product.media_type, filename=_filename(version, shown))
+    return FileResponse(path, 200, headers | download_name(version, shown), product.media_type)
 
 
 def _serve_without_storing(version: Version, shown: str, media_type: str, write: Writer) -> Response:
@@ -79,12 +79,12 @@ def _serve_without_storing(version: Version, shown: str, media_type: str, write:
     scratch = TemporaryDirectory(dir=version.store.scratch.folder)
     write(version, path := Path(scratch.name, shown))
     headers, cleanup = version_headers(version), BackgroundTask(scratch.cleanup)
-    return FileResponse(path, 200, headers, media_type, cleanup, _filename(version, shown))
+    return FileResponse(path, 200, headers | download_name(version, shown), media_type, cleanup)
 
 
-def _filename(version: Version, shown: str) -> str:
+def download_name(version: Version, shown: str) -> dict[str, str]:
     """A GeoTIFF and its style get the same stem, which is how QGIS pairs them."""
-    return f"{file_stem(version.event.id)}-v{version.row.number}-{shown}"
+    return attachment(version.event.id, f"-v{version.row.number}-{shown}")
 
 
 def version_headers(version: Version) -> dict[str, str]:

@@ -12,26 +12,25 @@ from yuremap.messages import warning_fields
 from yuremap.model.assets import Assets
 from yuremap.model.measures.mmi import MMI
 from yuremap.products.site_list import csv_people, csv_rows, json_rows
-from yuremap.service.http.downloads import file_stem
+from yuremap.service.http.downloads import ANY_FILE, FILE
 from yuremap.service.http.uploads import Upload
 from yuremap.service.outputs.addresses import about
 from yuremap.service.outputs.exposure import Exposure
-from yuremap.service.outputs.serving import version_headers
+from yuremap.service.outputs.serving import download_name, version_headers
 from yuremap.service.outputs.version import Version
 from yuremap.settings import Settings
 from yuremap.shaking.exposure.classes import RANKED_BY, SCALES
 from yuremap.shaking.exposure.points import RANGE_PROBABILITY
 from yuremap.shaking.report import Json
 
-_FILE = {"type": "string", "format": "binary"}
-
 
 def places_body(with_population: bool) -> Json:
     """For the OpenAPI document."""
-    form: Json = {"places": _FILE, "options": {"type": "string"}}
+    form: Json = {"places": FILE, "options": {"type": "string"}}
     if with_population:
-        form["population"] = {"type": "array", "items": _FILE}
+        form["population"] = {"type": "array", "items": FILE}
     content = {
+        ANY_FILE: {"schema": FILE},
         "text/csv": {"schema": {"type": "string"}, "example": "name,lat,lon\nWajima,37.39,136.90\n"},
         "application/geo+json": {"schema": {"type": "object"}},
         "multipart/form-data": {
@@ -60,9 +59,8 @@ def exposure_csv(version: Version, found: Exposure, name: str, scale: str = RANK
     content = (
         csv_rows(answer, head) if answer else csv_people(found.people.get(scale, {}), SCALES[scale], head)
     )
-    filename = f"{file_stem(version.event.id)}-v{version.row.number}-{file_stem(name)}.csv"
     headers = version_headers(version) | {
-        "Content-Disposition": f'attachment; filename="{filename}"',
+        **download_name(version, f"{name}.csv"),
         "Yuremap-Warnings": str(len(head["warnings"])),
     }
     return StreamingResponse(content, headers=headers, media_type="text/csv; charset=utf-8")

@@ -1,6 +1,6 @@
 """Which of my places were hit? Nothing that is posted here is stored."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 from fastapi import Request as HttpRequest
@@ -14,6 +14,7 @@ from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.http.uploads import Upload, receive_upload
 from yuremap.service.outputs.addresses import VERSION_PATH
+from yuremap.service.outputs.documents import PointEstimate, RankedPlaces
 from yuremap.service.outputs.exposure import assess, assess_point
 from yuremap.service.outputs.site_answers import (
     answer_json,
@@ -33,8 +34,8 @@ def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
     @router.post(
         "/exposure",
         summary="Rank facilities, routes and areas, and count people by class",
-        response_class=Response,
-        responses={200: {"content": {"application/json": {}, "text/csv": {}}}},
+        response_model=RankedPlaces,
+        responses={200: {"content": {"text/csv": {}}}},
         openapi_extra={"requestBody": places_body(with_population=True)},
     )
     async def post_exposure(
@@ -53,7 +54,7 @@ def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
         as_csv = format == "csv" if format else http.headers.get("accept", "").startswith("text/csv")
         return await pool.run(lambda: _respond(Version.open(store, id, version), posted, as_csv, scale))
 
-    @router.get("/point", summary="The estimate at one place", response_model=dict[str, Any])
+    @router.get("/point", summary="The estimate at one place", response_model=PointEstimate)
     async def get_point(
         id: EventId,
         version: VersionName,

@@ -24,6 +24,7 @@ from yuremap.service.events.paths import EventId, VersionName
 from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
+from yuremap.service.outputs.documents import Layers, TileJson
 from yuremap.service.outputs.rasters import (
     in_degrees,
     in_degrees_name,
@@ -91,7 +92,7 @@ def tile_routes(store: Store, pool: ThreadPool) -> APIRouter:
             return Response(status_code=304, headers=headers)
         return Response(render_tile(path, layer, steps, z, x, y), headers=headers, media_type="image/png")
 
-    @router.get("/tiles/{layer}/tilejson.json", summary="A layer's TileJSON", **_gives("application/json"))
+    @router.get("/tiles/{layer}/tilejson.json", summary="A layer's TileJSON", response_model=TileJson)
     def get_tilejson(id: EventId, version: VersionName, layer: _Layer, http: HttpRequest) -> Response:
         opened = _open(store, id, version, layer)
         return JSONResponse(
@@ -105,9 +106,7 @@ def tile_routes(store: Store, pool: ThreadPool) -> APIRouter:
         document = capabilities(_tile_set(http, opened, version), own)
         return Response(document, headers=version_headers(opened), media_type="application/xml")
 
-    @router.get(
-        "/layers.json", summary="Each layer's legend and greatest value", **_gives("application/json")
-    )
+    @router.get("/layers.json", summary="Each layer's legend and greatest value", response_model=Layers)
     def get_layers(id: EventId, version: VersionName) -> Response:
         opened = Version.open(store, id, version)
         # A list of layers must not wait for a whole map that nobody may want.

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from urllib.parse import quote
 
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import Response, StreamingResponse
@@ -12,6 +11,7 @@ from fastapi.responses import Response, StreamingResponse
 from yuremap.grids.catalogue import Catalogue, GridDescription, catalogue, describe_grid
 from yuremap.grids.folder import grid_paths
 from yuremap.model.text import quoted
+from yuremap.service.http.downloads import attachment
 from yuremap.service.http.problems import documented
 from yuremap.settings import Settings
 
@@ -31,13 +31,16 @@ def grid_routes(settings: Settings) -> APIRouter:
         """A grid that is `downloadable` is at `/v1/grids/{name}/avs30.tif`."""
         return catalogue(settings.grids_dir)
 
-    @router.get("/grids/{name}", summary="Describe a site grid", responses=documented(404, 422, 503))
+    @router.get(
+        "/grids/{name}", summary="Describe a site grid", name="get_grid", responses=documented(404, 422, 503)
+    )
     def describe(name: str) -> GridDescription:
         return describe_grid(find(name))
 
     @router.get(
         "/grids/{name}/avs30.tif",
         summary="Download a site grid, unless its terms forbid that",
+        name="download_grid",
         response_class=Response,
         responses={
             200: {"description": "The GeoTIFF", "content": {_GEOTIFF: {}}},
@@ -67,6 +70,6 @@ def _file_response(path: Path) -> Response:
 
     headers = {
         "Content-Length": str(status.st_size),
-        "Content-Disposition": f"attachment; filename*=UTF-8''{quote(grid.name, safe='')}.tif",
+        **attachment(grid.name, ".tif"),
     }
     return StreamingResponse(chunks(), media_type=_GEOTIFF, headers=headers)

@@ -11,7 +11,7 @@ from fastapi import Request as HttpRequest
 from fastapi.responses import JSONResponse, Response, StreamingResponse
 
 from yuremap import workflow
-from yuremap.service.http.downloads import GEOTIFF, file_stem
+from yuremap.service.http.downloads import GEOTIFF, attachment
 from yuremap.service.http.problems import documented
 from yuremap.service.http.schemas import REQUEST_BODY, Estimates
 from yuremap.service.http.thread_pool import ThreadPool
@@ -86,7 +86,7 @@ def _map_response(upload: Upload, settings: Settings, progress: Progress) -> Res
 
     headers = {
         "Content-Length": str(path.stat().st_size),
-        "Content-Disposition": f'attachment; filename="{file_stem(request.event.id)}.tif"',
+        **attachment(request.event.id, ".tif"),
         "Yuremap-Warnings": str(len(summary["warnings"])),
         "Yuremap-Stations-Used": str(summary["stations_used"]),
         "Yuremap-Stations-Rejected": str(summary["stations_rejected"]),

@@ -11,6 +11,7 @@ from yuremap.ground.amplification import PGV_AMPLIFICATIONS
 from yuremap.model.measures import MEASURES
 from yuremap.model.request import AUTO, Method, Options
 from yuremap.products.colours import describe_measure
+from yuremap.service.stateless.documents import Choices
 from yuremap.settings import Settings
 from yuremap.term_sets import TermSets
 
@@ -23,7 +24,12 @@ _AUTO = replace(
 def model_routes(settings: Settings) -> APIRouter:
     router = APIRouter(prefix="/v1", tags=["maps"])
 
-    @router.get("/models", summary="List the methods, equations and measures")
+    @router.get(
+        "/models",
+        summary="List the methods, equations and measures",
+        responses={200: {"model": Choices}},
+        response_model=None,
+    )
     def list_models() -> dict[str, list[dict[str, Any]]]:
         """Each list holds the choices for the option of that name."""
         defaults, sets = Options(), TermSets(settings.data_dir)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from yuremap.service.store.database import Database
+from yuremap.service.store.database import FILE_NAME, Database
 from yuremap.service.store.files import Files, Folder
 from yuremap.service.store.scratch import Scratch
 from yuremap.settings import Settings
@@ -14,7 +14,7 @@ class Store:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         folder = settings.data_dir.absolute()
-        self.database = Database(settings.database_url, folder / "yuremap.sqlite")
+        self.database = Database(settings.database_url, folder / FILE_NAME)
         self.scratch = Scratch(folder / "scratch")
         self.files: Files
         if settings.files_url is None:

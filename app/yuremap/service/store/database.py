@@ -16,6 +16,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 from yuremap.service.errors import UnavailableError
 from yuremap.service.store.migrations import upgrade
 
+FILE_NAME = "yuremap.sqlite"
 DISK_FULL = "The service's disk is full."
 _WAIT_S = 20
 _LOCK_ID = int.from_bytes(b"yuremap")

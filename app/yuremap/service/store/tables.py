@@ -52,6 +52,8 @@ events = Table(
     Column("newest", Integer, nullable=False),
     Column("latest", Integer),
     Column("edits", Packed, nullable=False),
+    # What alerts last told of it.
+    Column("told", Packed),
 )
 
 # A version is also its own job: accepting a change and queueing its map are one row.
@@ -145,9 +147,11 @@ notices = Table(
     Column("type", Text, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("body", Text, nullable=False),
+    # Its words for people, if it is news to them.
+    Column("alert", Packed),
 )
 
-# A notice that a webhook has not yet taken. `due_at` is null once it has been given up.
+# A notice that a webhook or an alert's channel has not yet taken. `due_at` is null once it has been given up.
 deliveries = Table(
     "deliveries",
     metadata,

@@ -9,10 +9,9 @@ from fastapi.responses import Response
 
 from yuremap.messages import stored_warnings
 from yuremap.service.events.paths import EventId, VersionName
-from yuremap.service.http.downloads import file_stem
 from yuremap.service.http.problems import documented
 from yuremap.service.outputs.addresses import VERSION_PATH, about
-from yuremap.service.outputs.serving import is_unchanged, version_headers
+from yuremap.service.outputs.serving import download_name, is_unchanged, version_headers
 from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
 from yuremap.service.summaries.making import version_summary
@@ -43,8 +42,7 @@ def summary_routes(store: Store) -> APIRouter:
         summary = version_summary(opened)
         warnings = stored_warnings(opened.result["summary"])
         content = b"".join(municipalities_csv(summary, about(opened), warnings))
-        filename = f"{file_stem(id)}-v{summary.version}-{MUNICIPALITIES}"
-        named = {"Content-Disposition": f'attachment; filename="{filename}"'}
+        named = download_name(opened, MUNICIPALITIES)
         return _respond(http, content, "text/csv; charset=utf-8", version_headers(opened) | named)
 
     return router

@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from yuremap.formats.request.bulletins import read_bulletins
 from yuremap.model.errors import InputError, LimitError, Problem
+from yuremap.service.http.downloads import ANY_FILE, FILE
 from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.http.uploads import Upload, receive_upload
@@ -13,7 +14,12 @@ from yuremap.service.store import Store
 from yuremap.service.triggers.intake import Receipt, take_in
 
 _MOST_REPORTS = 3000
-_BODY = {"requestBody": {"required": True, "content": {"application/xml": {}, "application/json": {}}}}
+_FORMS = {
+    ANY_FILE: {"schema": FILE},
+    "application/json": {"schema": {"type": "object"}},
+    "application/xml": {"schema": {"type": "string"}},
+}
+_BODY = {"requestBody": {"required": True, "content": _FORMS}}
 
 
 class Triggered(BaseModel):

@@ -120,7 +120,8 @@ export async function fetchFile(button, errors, url, options) {
   errors.replaceChildren();
   try {
     const response = await request(url, options);
-    save(await response.blob(), response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
+    const [, plain, whole] = response.headers.get("Content-Disposition").match(/filename="(.*)"(?:.*''(.*))?/);
+    save(await response.blob(), whole ? decodeURIComponent(whole) : plain);
   } catch (error) {
     errors.replaceChildren(linesOf(error).join(" "));
   }
