@@ -32,7 +32,7 @@ def test_a_real_server_returns_a_cog_for_the_documented_example(tmp_path):
 
 
 def test_multipart_equals_json(client):
-    first, second, site = station("A", pgv=30), station("B", 35.1, 135.1, pgv=9), {"lat": 35, "lon": 135}
+    first, second, site = station("A", pgv=30), station("B", 35.1, 135.1, pgv=9), {"lat": 35.01, "lon": 135}
     request = body([first, second], {"fault": [PLANE]}, [site])
     parts = [
         ("event", EVENT),

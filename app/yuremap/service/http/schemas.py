@@ -80,6 +80,7 @@ class Estimates(BaseModel):
     fit: dict[str, Any] = Field(description="The trend's corrections and the covariance, by kriged measure")
     units: dict[str, str]
     grids: list[dict[str, Any]]
+    coast: dict[str, str] | None = Field(description="The credit of the coastline, if one was used")
     scale: str = Field(description="The scale to show first: intensity in Japan, and mmi elsewhere")
     felt_reports_used: int
     stations_used: int
