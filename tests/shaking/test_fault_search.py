@@ -1,4 +1,4 @@
-"""Finding a fault from synthetic stations, which shake as the published equation has it for a known plane."""
+"""Finding a fault from synthetic stations, which shake as the default equation has it for a known plane."""
 
 import numpy as np
 import pytest
@@ -11,13 +11,11 @@ from yuremap.model.rupture import Rupture
 EVENT = {"lat": 39.0, "lon": 35.0, "depth_km": 10, "mw": 7.2, "type": "crustal", "synthetic": True}
 
 
-def request(strike=120, count=150, **event):
+def request(strike=120, count=280, **event):
     random, fault = np.random.default_rng(3), [{"length_km": 70, "width_km": 16, "strike": strike, "dip": 85}]
-    offsets = random.uniform(-0.6, 0.6, (count, 2)).tolist()
+    offsets = random.uniform(-0.9, 0.9, (count, 2)).tolist()
     sites = [{"lat": 39 + north, "lon": 35 + east, "avs30": 400} for north, east in offsets]
-    rows = yuremap.estimate({"event": EVENT | {"fault": fault}}, sites=sites, gmpe="si_midorikawa_1999")[
-        "sites"
-    ]
+    rows = yuremap.estimate({"event": EVENT | {"fault": fault}}, sites=sites)["sites"]
     stations = [
         site | {"pgv": row["pgv"] * 10 ** random.normal(0, 0.1)}
         for site, row in zip(sites, rows, strict=True)
