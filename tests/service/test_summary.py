@@ -22,6 +22,7 @@ from yuremap.model.municipality import Municipality
 from yuremap.service.jobs import compute
 from yuremap.service.store.tables import summaries
 from yuremap.settings import load_settings
+from yuremap.summary.installed import open_geography
 
 SMALL = {"mw": 5.8}
 FORMULA = '=HYPERLINK("x")市'
@@ -232,5 +233,10 @@ def test_noto_and_a_drill_under_tokyo(start, real_data):
     tokyo = summarise(service, {"event": drill, "options": {"bbox": [139.5, 35.5, 140.2, 35.8]}})
     census = tokyo["installed"]["people"]
     assert sum(each["people"] or 0 for each in tokyo["municipalities"]) == pytest.approx(census, rel=1e-4)
-    # The 2020 census has 943,664 people in Setagaya.
-    assert by_name(tokyo)["世田谷区"]["people"] == pytest.approx(943_664, rel=0.03)
+    geography = open_geography(load_settings().data_dir, [])
+    setagaya, exact = geography.shapes[geography.municipalities.by_code["13112"]], 0
+    for part in geography.cells:
+        centre, half = np.array([part.lon, part.lat]), np.array([part.width, part.height]) / 2
+        boxes = shapely.box(*(centre - half), *(centre + half))
+        exact += (shapely.area(shapely.intersection(boxes, setagaya)) / shapely.area(boxes)) @ part.count
+    assert by_name(tokyo)["世田谷区"]["people"] == pytest.approx(exact, rel=0.01)

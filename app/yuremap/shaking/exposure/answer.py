@@ -105,7 +105,8 @@ class Answer:
 
     def ranking(self) -> Integers:
         """The places by falling intensity. Those with no answer come last."""
-        return np.argsort(-self.numbers[RANKED_BY.name], kind="stable")
+        # Places on one spot can differ in the last bits, and should keep the order of their file.
+        return np.argsort(-self.numbers[RANKED_BY.name].round(9), kind="stable")
 
     def classes(self, scale: Counted) -> list[str | None]:
         names, values = (
