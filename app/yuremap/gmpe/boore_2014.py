@@ -36,7 +36,9 @@ def _on_rock(c: Row, source: Source, squared_km: Floats) -> Floats:
     event = c["e0" if source.rake is None else _CONSTANTS[mechanism(source.rake, 30)]]
     event += c["e6"] * over if over > 0 else c["e4"] * over + c["e5"] * over**2
     distance = np.sqrt(squared_km + c["h"] ** 2)
-    return (c["c1"] + c["c2"] * (magnitude - 4.5)) * np.log(distance) + c["c3"] * distance + (event - c["c3"])
+    spreading = (c["c1"] + c["c2"] * (magnitude - 4.5)) * np.log(distance)
+    total: Floats = spreading + c["c3"] * distance + (event - c["c3"])
+    return total
 
 
 def _level(measure: str, source: Source, places: Places) -> Floats:

@@ -30,7 +30,10 @@ class PeriodTable:
         lines = (files("yuremap.gmpe") / "tables" / name).read_text().splitlines()
         rows = {row.pop("period"): {k: float(v) for k, v in row.items()} for row in csv.DictReader(lines)}
         self.pga = rows.pop(PGA.name)
-        self._weighted = {PGV.name: [(1.0, rows.pop(PGV.name))], PGA.name: [(1.0, self.pga)]}
+        self._weighted: dict[str, list[tuple[float, Row]]] = {
+            PGV.name: [(1.0, rows.pop(PGV.name))],
+            PGA.name: [(1.0, self.pga)],
+        }
         spectra = {float(period): row for period, row in rows.items()}
         for measure in MEASURES.values():
             if measure.is_spectral and min(spectra) <= measure.period <= max(spectra):

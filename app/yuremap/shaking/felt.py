@@ -165,7 +165,7 @@ class _Pool:
             keys = np.column_stack([rings, places.x // sizes, places.y // sizes]) @ [1e10, 1e5, 1]
             cell = np.unique(keys, return_inverse=True)[1]
             if cell.max() < _MOST_CELLS:
-                return cls(cell, weights, np.bincount(cell, weights))
+                return cls(cell, weights, np.bincount(cell, weights).astype(float))
             sizes *= 1.25
 
     def mean(self, values: Floats) -> Floats:

@@ -23,7 +23,8 @@ MMI_CLASSES = Classes(
 
 
 def _on_the_lines(log_pgv: Floats) -> Floats:
-    return np.maximum(_WEAK[0] + _WEAK[1] * log_pgv, _STRONG[0] + _STRONG[1] * log_pgv)
+    mmi: Floats = np.maximum(_WEAK[0] + _WEAK[1] * log_pgv, _STRONG[0] + _STRONG[1] * log_pgv)
+    return mmi
 
 
 def mmi_from_log_pgv(log_pgv: Floats) -> Floats:
@@ -36,7 +37,8 @@ def mmi_from_log_pgv(log_pgv: Floats) -> Floats:
 
 
 def log_pgv_from_mmi(mmi: Floats) -> Floats:
-    return np.minimum((mmi - _WEAK[0]) / _WEAK[1], (mmi - _STRONG[0]) / _STRONG[1])
+    log_pgv: Floats = np.minimum((mmi - _WEAK[0]) / _WEAK[1], (mmi - _STRONG[0]) / _STRONG[1])
+    return log_pgv
 
 
 def _sigma(log_pgv: Floats, pgv_sigma: Floats) -> Floats:
