@@ -57,7 +57,7 @@ def test_unlisted_stations_count_as_below_the_class_in_every_measure(network):
     listed, unlisted = split(network)
     told, untold = (estimate(listed, unlisted, reported_from=label) for label in ("4", None))
     assert abs(np.mean(intensities(told["sites"]) - intensities(unlisted))) < 0.25
-    assert np.mean(intensities(untold["sites"]) - intensities(unlisted)) > 0.3
+    assert np.mean(intensities(untold["sites"]) - intensities(told["sites"])) > 0.3
     assert told["sites"][-1]["pgv"] < 0.8 * untold["sites"][-1]["pgv"]
     assert told["reported_from"]["class"] == "4"
     assert len(told["stations"]) == len(listed)
