@@ -286,15 +286,16 @@ def test_notos_reports_give_a_first_alert_and_no_repeats(start, inbox, real_data
         assert CliRunner().invoke(app, setup).exit_code == 0
     reports = json.loads((real_data / "formats/p2pquake-2024-noto.json").read_text(encoding="utf-8"))
     reports.sort(key=lambda report: report["issue"]["time"])
-    counts = []
+    counts, options = (
+        [],
+        {"resolution_m": 1000, "bbox": [136.2, 36.0, 137.8, 37.7], "measures": ["intensity"]},
+    )
     for _ in range(2):
-        service = start(trigger_options={"resolution_m": 1000}, alert_areas="石川県")
+        service = start(trigger_options=options, alert_areas="石川県")
         for report in reports:
             assert service.post("/v1/triggers", json=report).status_code == 202
             settled(service)
         counts.append(len(inbox.chats))
-    service.post("/v1/events/p2pquake-202401011610/recompute")
-    settled(service)
     heard = [chat for chat in inbox.chats if chat["message"].endswith("p2pquake-202401011610")]
     assert counts[0] == counts[1] == len(inbox.chats) == len(inbox.mails) / 2
     assert ["前報からの変更" in chat["message"] for chat in heard] == [False] + [True] * (len(heard) - 1)

@@ -28,8 +28,6 @@ class VersionBrief(BaseModel):
     event: dict[str, Any]
     scale: str = Field(description="The scale to show first: intensity in Japan, and mmi elsewhere")
     scenario: bool = Field(description="The map rests on no observation")
-    max_observed_class: str | None = Field(description="Of `scale`. Null until there is a summary")
-    max_estimated_class: str | None
     stations_used: int | None = None
     stations_rejected: int | None = None
     max_observed_class: str | None = Field(None, description="As in its summary, on its `scale`")

@@ -57,7 +57,7 @@ class Channel:
 def _attachment(picture: Path) -> Any:
     from apprise.attachment.memory import AttachMemory
 
-    return AttachMemory(content=picture.read_bytes(), name="map.png", mimetype="image/png")
+    return AttachMemory(content=picture.read_bytes(), name="map.png", mimetype="image/png")  # type: ignore[no-untyped-call]
 
 
 def open_channels(settings: Settings) -> list[Channel]:

@@ -76,12 +76,13 @@ def situation_of(summary: Summary, watch: Watch, jma_class: str) -> Situation:
         places, observed, estimated = own, [p.observed_class for p in own], [p.estimated_class for p in own]
         keys = {(place.code, place.name) for place in own}
         silent = [each for each in silent if (each.municipality_code, each.municipality) in keys]
-    highest = [
+    seen, mapped, ranked = (
         max((step_of(label, classes) for label in labels), default=0)
         for labels in (observed, estimated, [place.worst_class for place in places])
-    ]
+    )
     names = [each.name or each.id for each in silent]
-    return Situation(summary, watch, classes, threshold, places, max(highest), *highest[:2], names, doubt)
+    worst = max(seen, mapped, ranked)
+    return Situation(summary, watch, classes, threshold, places, worst, seen, mapped, names, doubt)
 
 
 def _is_cut_off(summary: Summary, watch: Watch, classes: Classes, threshold: int) -> bool:
