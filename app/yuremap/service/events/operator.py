@@ -38,13 +38,15 @@ def replacement(
     keeps_stations = not stations and not (isinstance(body, dict) and body.get("stations") == [])
 
     def edit(edits: Edits, reported: Reported) -> Edits:
+        # Stations that stay must not lose their mark.
+        marks = [note for note in edits.notes if keeps_stations and note.code == "synthetic_records"]
         if not keeps_stations:
             edits, left_out = EventStations(reported.stations, edits).put(stations, edits)
             remarks.extend([say("stations_replaced", count=left_out)] if left_out else [])
         return replace(
             edits.with_options(request.options.model_dump(mode="json", exclude_unset=True)),
             event=_with_magnitude(differences(event, reported.event), event, reported),
-            notes=list(request.notes),
+            notes=[*marks, *request.notes],
         )
 
     return edit
