@@ -20,10 +20,9 @@ from yuremap.formats.waveforms.files import read_waveform
 from yuremap.messages import Message, first_few, say, stored_warnings, warning_fields
 from yuremap.model.arrays import Floats
 from yuremap.model.errors import InputError, Problem
-from yuremap.model.event import Event
 from yuremap.model.record import HORIZONTALS, RATES_HZ, Record
 from yuremap.model.request import Request
-from yuremap.model.source import resolve_source
+from yuremap.model.source import event_marks, resolve_source
 from yuremap.model.station import Site
 from yuremap.model.text import listing, quoted
 from yuremap.products.synthetic_records import check_folder, write_simulation
@@ -51,7 +50,7 @@ def asperities(
 ) -> Json:
     time = None if origin_time is None else _exact_time(origin_time, split_options(options)[0])
     request, records = read_request_and_records(inputs, options, settings)
-    request = request.model_copy(update={"notes": (*request.notes, *_event_marks(request.event))})
+    request = request.model_copy(update={"notes": (*request.notes, *event_marks(request.event))})
     found = find_asperities(request, records, time, end_s, progress)
     report = asperities_report(found)
     if geojson is not None or png is not None:
@@ -73,10 +72,6 @@ def _exact_time(given: str | datetime, reading: Reading) -> datetime:
     if isinstance(given, str) and not time.second and not re.search(r"(?<![-+\d])\d\d?:\d\d:00|秒", given):
         raise InputError(Problem("origin time", "needs its seconds", quoted(given)))
     return time.replace(tzinfo=parse_zone(reading.timezone)) if reading.timezone and not time.tzinfo else time
-
-
-def _event_marks(event: Event) -> list[Message]:
-    return [*([say("drill")] if event.drill else []), *([say("synthetic_event")] if event.synthetic else [])]
 
 
 @dataclass(frozen=True)
@@ -105,7 +100,7 @@ def simulate(
     if wanted.curves is not None and not wanted.profiles:
         raise InputError(Problem("curves", "need a profile, whose layers they describe"))
     sites = named_sites(request.sites)
-    warnings = [say("motions_are_synthetic"), *request.notes, *_event_marks(request.event)]
+    warnings = [say("motions_are_synthetic"), *request.notes, *event_marks(request.event)]
     source = resolve_source(request.event, warnings)
     shares = None if wanted.asperities is None else read_shares(wanted.asperities, settings, warnings)
     radiation = radiation_of(source, shares, wanted.rupture_velocity, warnings)

@@ -1,5 +1,6 @@
 import csv
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -50,7 +51,8 @@ def table_by_event(path):
 )
 def test_si_and_midorikawa_match_the_verification_tables(real_data, name, kind, measure, factor):
     for mw, depth, table in table_by_event(real_data / "gmpe" / "verification" / "SM99" / f"{name}.csv"):
-        event = source(mw=mw, depth_km=depth, type=kind)
+        # The tables' 0 km is the surface, and not an agency's "very shallow".
+        event = replace(source(mw=mw, type=kind), depth_km=depth)
         level = EQUATIONS["si_midorikawa_1999"].predict(measure, event, places(table["dist_rrup"]))
         np.testing.assert_allclose(10**level * factor, table[measure], rtol=0.003)
 

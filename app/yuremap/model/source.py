@@ -56,6 +56,11 @@ def resolve_source(event: Event, warnings: list[Message]) -> Source:
     )
 
 
+def event_marks(event: Event) -> list[Message]:
+    """What every result of a drill, or of an invented earthquake, says first."""
+    return [say("drill")] * event.drill + [say("synthetic_event")] * event.synthetic
+
+
 def event_type(event: Event) -> EventType:
     """As given, or as it will be inferred."""
     return event.type or _infer_type(_moment_magnitude(event, []), event.depth_km, [])

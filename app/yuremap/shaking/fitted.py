@@ -15,7 +15,7 @@ from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.measures.peaks import PGV
 from yuremap.model.places import Places
 from yuremap.model.request import Request
-from yuremap.model.source import Source, resolve_source
+from yuremap.model.source import Source, event_marks, resolve_source
 from yuremap.model.terms import TermSet
 from yuremap.model.unknown_rupture import UnknownRupture
 from yuremap.shaking.adaptive.fault_search import infer_rupture, witnesses
@@ -189,12 +189,7 @@ def _equation_warnings(trend: Trend, request: Request, site_data: SiteData) -> l
 
 def _input_warnings(request: Request) -> list[Message]:
     event = request.event
-    warnings = []
-    if event.drill:
-        warnings.append(say("drill"))
-    if event.synthetic:
-        warnings.append(say("synthetic_event"))
-    warnings += request.notes
+    warnings = [*event_marks(event), *request.notes]
     for where, items in (
         ("request", [request]),
         ("event", [event]),

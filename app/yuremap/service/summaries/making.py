@@ -11,6 +11,7 @@ from yuremap.service.outputs.addresses import about
 from yuremap.service.outputs.rasters import in_degrees
 from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
+from yuremap.service.summaries.stated import stated_class
 from yuremap.service.summaries.stored import finished_before, keep_summary, stored_summary
 from yuremap.shaking.exposure.classes import SCALES
 from yuremap.shaking.report import Json
@@ -43,12 +44,7 @@ def _made_and_kept(version: Version) -> Summary:
 
 
 def mapped(request: Request, inputs: Json, result: Json) -> Mapped:
-    # A report of stations corrects the flash before it, and of two copies the later counts.
-    stated = [report for report in inputs["reports"] if report.get("max_class")]
-    last: Json = max(
-        stated, key=lambda report: (report["kind"] != "VXSE51", report["issued"] or ""), default={}
-    )
-    return Mapped(request, result["summary"], result["stations"], last.get("max_class"))
+    return Mapped(request, result["summary"], result["stations"], stated_class(inputs))
 
 
 def with_changes(store: Store, event_id: str, number: int, summary: Summary) -> Summary:

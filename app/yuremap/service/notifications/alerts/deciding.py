@@ -15,6 +15,7 @@ from yuremap.service.notifications.alerts.news import Told, changes, remember
 from yuremap.service.notifications.alerts.situation import situation_of
 from yuremap.service.notifications.alerts.wording import Wording
 from yuremap.service.store.tables import events, versions
+from yuremap.service.summaries.stated import stated_class
 from yuremap.service.summaries.stored import stored_summary
 from yuremap.settings import Settings
 from yuremap.shaking.report import Json
@@ -85,8 +86,7 @@ def _on_version(
     if told is not None:
         return None
     inputs = db.execute(select(versions.c.inputs).where(is_version(event.id, number))).scalar_one()
-    stated = [report["max_class"] for report in inputs["reports"] if report.get("max_class")]
-    greatest = max(stated, key=JMA_CLASSES.labels.index, default=None)
+    greatest = stated_class(inputs)
     if greatest and step_of(greatest, JMA_CLASSES) < step_of(settings.alert_intensity, JMA_CLASSES):
         return None
     return wording.of_no_map(greatest), Told(drill=wording.drill)
