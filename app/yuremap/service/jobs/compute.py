@@ -5,7 +5,7 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -18,6 +18,8 @@ from yuremap.service.errors import UnavailableError
 from yuremap.service.events.inputs import stored_request
 from yuremap.service.jobs import queue
 from yuremap.service.jobs.queue import Job
+from yuremap.service.outputs.fits import OpenFit, fit_key
+from yuremap.service.outputs.surroundings import shared_stamp
 from yuremap.service.outputs.version import MAP
 from yuremap.service.store import Store
 from yuremap.service.store.database import DISK_FULL
@@ -76,7 +78,9 @@ def _prepare_summaries(data_dir: Path) -> None:
 
 def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, Json, Summary | None]:
     request, settings = stored_request(job.inputs), store.settings.model_copy(update=job.inputs["settings"])
-    with store.scratch.workspace() as folder, workflow.open_map(request, settings, progress) as shaking_map:
+    key, surroundings = fit_key(settings, job.folder, job.number, request.options), shared_stamp(settings)
+    with store.scratch.workspace() as folder, ExitStack() as grids:
+        shaking_map = grids.enter_context(workflow.open_map(request, settings, progress))
         # GDAL may only log a write that fails, so the room is made sure of before it and after.
         values = shaking_map.lattice.cells * len(shaking_map.shaking.bands)
         store.scratch.require_room(values * _BYTES_PER_VALUE)
@@ -86,8 +90,15 @@ def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, J
             store.scratch.require_room()
         shaking = shaking_map.shaking
         reports = {"stations": station_reports(shaking), "silent_stations": silent_reports(shaking)}
-        result = {"summary": about, **reports, "software": f"yuremap {__version__}"}
+        result = {
+            "summary": about,
+            **reports,
+            "software": f"yuremap {__version__}",
+            "surroundings": surroundings,
+        }
         summary = _summarise(store, job, mapped(request, job.inputs, result), folder / MAP, progress)
+        fit = OpenFit(shaking, grids)
+        store.fits.put(key, fit, fit.size())
         return keep_file(store.files, job.folder, job.number, folder / MAP), result, summary
 
 

@@ -1,4 +1,4 @@
-"""A version fitted again from its stored inputs, with a word on anything that has changed beneath it."""
+"""A version's fit, with a word on anything that has changed beneath it."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -17,6 +17,8 @@ from yuremap.products.stored_map import open_stored
 from yuremap.products.web_tiles import read_header
 from yuremap.service.errors import ConflictError
 from yuremap.service.outputs.anchor import anchored
+from yuremap.service.outputs.fits import OpenFit, fit_key
+from yuremap.service.outputs.surroundings import shared_stamp
 from yuremap.service.outputs.version import Version
 from yuremap.shaking.exposure.finished_map import cells_under, in_cells, near
 from yuremap.shaking.fitted import Shaking
@@ -30,16 +32,17 @@ _SAME_LEVEL = 0.01
 @contextmanager
 def refit(version: Version, **changed: Any) -> Iterator[Shaking]:
     """With `changed` options. It keeps to the version's own station terms, though newer ones are learned."""
-    request, settings = version.request, version.store.settings.model_copy(update=version.inputs["settings"])
-    options = request.options.model_dump() | {"crs": None, "station_terms": _own_terms(version)} | changed
+    given = version.made.options.model_dump() | {"crs": None, "station_terms": _own_terms(version)} | changed
+    try:
+        options = parse(Options, given, "options")
+        key = fit_key(version.store.settings, version.event.folder, version.row.number, options)
+        fit = version.store.fits.get(key, lambda: _fit(version, options), OpenFit.size)
+    except LimitError:
+        raise
+    except InputError as error:
+        raise ConflictError(f"Version {version.row.number} cannot be computed again: {error}.") from None
+    shaking = fit.with_options(options)
     with ExitStack() as stack:
-        try:
-            asked = request.model_copy(update={"options": parse(Options, options, "options")})
-            shaking = stack.enter_context(workflow.open_shaking(asked, settings))
-        except LimitError:
-            raise
-        except InputError as error:
-            raise ConflictError(f"Version {version.row.number} cannot be computed again: {error}.") from None
         if _is_upgraded(version):
             header, stored = read_header(version.map_path), Raster(version.map_path)
             stack.enter_context(closing(stored))
@@ -47,16 +50,23 @@ def refit(version: Version, **changed: Any) -> Iterator[Shaking]:
         yield shaking
 
 
+def _fit(version: Version, options: Options) -> OpenFit:
+    request = version.request.model_copy(update={"options": options})
+    settings = version.store.settings.model_copy(update=version.made.settings)
+    with ExitStack() as grids:
+        return OpenFit(grids.enter_context(workflow.open_shaking(request, settings)), grids)
+
+
 def _is_upgraded(version: Version) -> bool:
-    return bool(version.result["software"] != f"yuremap {__version__}")
+    return version.made.software != f"yuremap {__version__}"
 
 
 def with_measures(version: Version, *needed: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys([*version.request.options.measures, *needed]))
+    return tuple(dict.fromkeys([*version.made.options.measures, *needed]))
 
 
 def _own_terms(version: Version) -> str:
-    if (terms := version.result["summary"].get("station_terms")) is None:
+    if (terms := version.made.summary.get("station_terms")) is None:
         return NO_TERMS
     label = f"{terms['name']}@{terms['version']}"
     try:
@@ -68,7 +78,7 @@ def _own_terms(version: Version) -> str:
 
 def changes(version: Version, shaking: Shaking, lon: Floats, lat: Floats) -> list[Message]:
     """A warning if the refit, at these places, is no longer what the version's map was made from."""
-    summary, lattice = version.result["summary"], read_header(version.map_path).lattice
+    summary, lattice = version.made.summary, read_header(version.map_path).lattice
     grids, found = shaking.network.soil.grids, []
     then = {grid["identity"]: grid["name"] for grid in summary["grids"]}
     now = {info.identity for info in grids.infos}
@@ -105,6 +115,8 @@ def changes_over(
 
 def _differs(version: Version, shaking: Shaking, rows: Any, columns: Any) -> bool:
     """Catches what has no identity, such as a grid of D1400."""
+    if version.made.surroundings == shared_stamp(version.store.settings):
+        return False
     if not read_header(version.map_path).in_degrees:
         return False
     with open_stored(version.map_path) as stored:

@@ -70,7 +70,7 @@ def answer_json(
     version: Version, body: Json, written: Iterable[bytes], media_type: str = "application/json"
 ) -> Response:
     """`written` is one more member, already as JSON."""
-    units = version.result["summary"]["units"] | {MMI.name: MMI.unit, MMI.sigma_name: MMI.sigma_unit}
+    units = version.made.summary["units"] | {MMI.name: MMI.unit, MMI.sigma_name: MMI.sigma_unit}
     head = about(version) | {"units": units, "range": RANGE_PROBABILITY}
     content = chain([to_json(head | body)[:-1] + b","], written, [b"}"])
     return StreamingResponse(content, headers=version_headers(version), media_type=media_type)

@@ -9,9 +9,10 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, func, insert, select
 
-from yuremap.model.request import Request
+from yuremap.model.request import Options, Request, parse
 from yuremap.service.errors import GoneError, NotFoundError, UnavailableError
 from yuremap.service.events.inputs import stored_request
+from yuremap.service.events.release_1 import completed
 from yuremap.service.events.views import event_row, find_event, is_version, version_row
 from yuremap.service.store import Store
 from yuremap.service.store.files import StoredFile, keep_file
@@ -20,6 +21,25 @@ from yuremap.shaking.report import Json
 
 MAP = "map.tif"
 _MAKING = [threading.Lock() for _ in range(64)]
+
+
+@dataclass(frozen=True)
+class Made:
+    """How a finished version was made. Requests share it, so nothing in it may be changed."""
+
+    options: Options
+    settings: Json
+    summary: Json
+    software: str
+    # The `shared_stamp` of its job. Release 1 has none.
+    surroundings: str | None
+
+    @classmethod
+    def of(cls, inputs: Json, result: Json) -> "Made":
+        options = parse(Options, completed(inputs["request"]["options"]), "options")
+        return cls(
+            options, inputs["settings"], result["summary"], result["software"], result.get("surroundings")
+        )
 
 
 @dataclass(frozen=True)
@@ -51,6 +71,12 @@ class Version:
         """The map's `summary`, and the report on its `stations`."""
         self.require_done()
         return self._load("result")
+
+    @cached_property
+    def made(self) -> Made:
+        self.require_done()
+        key = self.event.folder, self.row.number
+        return self.store.recent.get(key, lambda: Made.of(self.inputs, self.result))
 
     @cached_property
     def map_path(self) -> Path:

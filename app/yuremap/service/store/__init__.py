@@ -4,8 +4,11 @@ from collections.abc import Callable
 
 from yuremap.service.store.database import FILE_NAME, Database
 from yuremap.service.store.files import Files, Folder
+from yuremap.service.store.memory import Memory
 from yuremap.service.store.scratch import Scratch
 from yuremap.settings import Settings
+
+_MOST_FITS, _MOST_FIT_BYTES = 8, 256 * 2**20
 
 
 class Store:
@@ -23,6 +26,9 @@ class Store:
             from yuremap.service.store.bucket import Bucket
 
             self.files = Bucket(settings.files_url, self.scratch)
+        self.fits = Memory(_MOST_FITS, _MOST_FIT_BYTES)
+        # What every click needs of its version, and is slow to read.
+        self.recent = Memory(_MOST_FITS)
         self.listeners: list[Callable[[], None]] = []
 
     def announce(self) -> None:
@@ -31,5 +37,6 @@ class Store:
             listener()
 
     def close(self) -> None:
+        self.fits.clear()
         self.database.close()
         self.scratch.close()

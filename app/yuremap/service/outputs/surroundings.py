@@ -1,0 +1,55 @@
+"""Everything besides its inputs on which a version depends: the software, and the installed files."""
+
+import hashlib
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import yuremap
+from yuremap.formats.stations.register import register_path
+from yuremap.geography.population import population_folder
+from yuremap.grids.health import all_grids
+from yuremap.grids.identity import file_identity
+from yuremap.settings import Settings
+from yuremap.term_sets import TermSets
+
+
+def local_stamp(settings: Settings) -> tuple[object, ...]:
+    """Changes whenever one of the files is touched. It means nothing on another machine."""
+    found = []
+    for name, path in _installed(settings).items():
+        with suppress(OSError):
+            status = path.stat()
+            found.append((name, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return tuple(found)
+
+
+def shared_stamp(settings: Settings) -> str:
+    """The same on machines with the same software and files."""
+    return _digest(_installed(settings), _software())
+
+
+def _installed(settings: Settings) -> dict[str, Path]:
+    files = {f"grids/{name}": path for name, path in all_grids(settings.grids_dir).items()}
+    files |= {f"people/{p.name}": p for p in sorted(population_folder(settings.data_dir).glob("*.npz"))}
+    for name, paths in TermSets(settings.data_dir).versions().items():
+        files |= {f"terms/{name}@{number}": path for number, path in paths.items()}
+    return files | {"register": register_path(settings)}
+
+
+@cache
+def _software() -> str:
+    """By content, since a checkout changes without a new version number."""
+    root = Path(yuremap.__file__).parent
+    paths = (path for path in sorted(root.rglob("*.*")) if "__pycache__" not in path.parts)
+    has_coast = find_spec("roaring_landmask") is not None
+    return _digest({path.relative_to(root).as_posix(): path for path in paths}, str(has_coast))
+
+
+def _digest(files: dict[str, Path], start: str) -> str:
+    digest = hashlib.sha256(start.encode())
+    for name, path in files.items():
+        with suppress(OSError):
+            digest.update(f"{name!r}{file_identity(path)}".encode())
+    return digest.hexdigest()[:32]
