@@ -12,6 +12,7 @@ from platformdirs import user_cache_path
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
+from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.fields import Latitude, Longitude
 from yuremap.model.request import Options
@@ -168,6 +169,11 @@ class Settings(BaseSettings):
         if region is not None and (region[1] >= region[3] or region[0] == region[2]):
             raise ValueError("the order is west, south, east, north")
         return region
+
+    def grids_dir_warnings(self) -> list[Message]:
+        """Only the default folder may be absent. Maps are public, so the warning gives no whole path."""
+        is_missing = "grids_dir" in self.model_fields_set and not self.grids_dir.is_dir()
+        return [say("grids_folder_missing", folder=printable(self.grids_dir.name))] if is_missing else []
 
     def check_counts(self, stations: int, sites: int) -> None:
         limits = (("stations", stations, self.max_stations), ("sites", sites, self.max_sites))

@@ -50,7 +50,7 @@ class _Checked:
 def _check(request: Request, settings: Settings) -> _Checked:
     settings.check_counts(len(request.stations), len(request.sites))
     _check_measures(request, settings.max_stations)
-    options, warnings = request.options, list[Message]()
+    options, warnings = request.options, settings.grids_dir_warnings()
     equation = TermSets(settings.data_dir).equation(request.event, options)
     terms = _station_terms(options, settings, warnings)
     if options.grid is not None:

@@ -153,9 +153,9 @@ def list_command(
     from yuremap.grids.catalogue import catalogue
     from yuremap.settings import load_settings
 
-    folder = load_settings(grids_dir).grids_dir
-    found = catalogue(folder)
-    flags.warn(map(as_message, found.warning_details))
+    settings = load_settings(grids_dir)
+    folder, found = settings.grids_dir, catalogue(settings.grids_dir)
+    flags.warn([*settings.grids_dir_warnings(), *map(as_message, found.warning_details)])
     if as_json:
         typer.echo(found.model_dump_json(indent=1))
         return

@@ -44,7 +44,7 @@ def import_command(
 
 @commands.command("show")
 def show_command(
-    station: Annotated[str | None, typer.Argument(help="A name or a code to look up.")] = None,
+    station: Annotated[str | None, typer.Argument(help="A name or a code, or part of one.")] = None,
 ) -> None:
     """Count the register's stations, or show what a name or a code matches."""
     from yuremap.formats.stations.register import load_register, register_path
@@ -59,6 +59,8 @@ def show_command(
         )
         return
     if not (found := register.find_past(station) or register.find(station, station)):
-        raise InputError(Problem(station, "is not in the register"))
+        if not (found := register.containing(station)):
+            raise InputError(Problem(station, "is not in the register"))
+        flags.tell("No station has just that name or code. These contain it:")
     for entry in found:
         typer.echo(entry.model_dump_json(exclude_defaults=True))

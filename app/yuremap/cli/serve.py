@@ -21,7 +21,9 @@ def _settings(grids_dir: Path | None) -> "Settings":
 
     for sentence in unknown_variables():
         flags.tell(f"warning: {sentence}")
-    return load_settings(grids_dir)
+    settings = load_settings(grids_dir)
+    flags.warn(settings.grids_dir_warnings())
+    return settings
 
 
 @commands.command("serve")
@@ -33,7 +35,13 @@ def serve_command(
     ] = False,
     grids_dir: flags.GridsDir = None,
 ) -> None:
-    """Run the HTTP service. Its API is described at /docs, and its data is in YUREMAP_DATA_DIR."""
+    """Run the HTTP service. Its API is described at /docs, and its data is in YUREMAP_DATA_DIR.
+
+    To map earthquakes unattended, set a feed: YUREMAP_JMA_FEED_URL or YUREMAP_USGS_FEED_URL
+    (docs/triggers.md).
+
+    For alerts, set YUREMAP_ALERT_URLS, and try them with `yuremap alert test` (docs/alerts.md).
+    """
     from yuremap.service.server import serve
 
     serve(_settings(grids_dir), host, port, allow_no_key)

@@ -15,7 +15,9 @@ def parse_bbox(text: str) -> Bounds:
             return west, south, east, north
     except ValueError:
         pass
-    raise InputError(Problem("--bbox", "must be west,south,east,north in degrees", quoted(text)))
+    raise InputError(
+        Problem("--bbox", "must be west,south,east,north in degrees: four numbers", quoted(text))
+    )
 
 
 def grid_lattice(wanted: Bounds, known: Bounds, resolution_m: int) -> Lattice:

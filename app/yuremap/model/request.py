@@ -86,6 +86,13 @@ class Options(BaseModel):
     def _as_class(cls, given: object) -> str:
         return parse_class(given)
 
+    @field_validator("bbox", mode="before")
+    @classmethod
+    def _has_four_edges(cls, given: object) -> object:
+        if isinstance(given, list | tuple) and len(given) != 4:
+            raise ValueError(f"needs four numbers (west, south, east, north), and has {len(given)}")
+        return given
+
     @field_validator("bbox")
     @classmethod
     def _has_area(cls, bbox: Bounds | None) -> Bounds | None:

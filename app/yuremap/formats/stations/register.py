@@ -80,6 +80,11 @@ class Register:
             return found
         return self.named(_FORMER.sub("", station_key(name))) or coded
 
+    def containing(self, text: str) -> list[Entry]:
+        """Those with the text in their name or code. It is for people: a station is never placed by it."""
+        key = station_key(text)
+        return [e for e in self.entries if key and (key in station_key(e.name) or key in station_key(e.id))]
+
 
 def register_path(settings: Settings) -> Path:
     return settings.data_dir / "register.json"
