@@ -82,7 +82,7 @@ class Measure:
 
     @property
     def sigma_legend(self) -> Steps:
-        return doubt_steps(per_unit=20 if self.logarithmic else 10)
+        return doubt_steps(self.scatter)
 
     @property
     def pgv_stand_in(self) -> PgvRelation | None:

@@ -15,7 +15,7 @@ def colours(codes: str) -> tuple[str, ...]:
 
 
 STRENGTH = colours("fbf9ee e3efcf b2dbb8 72bfb5 429bb8 3f70b0 524598 6b1f74 3a0a38")
-_DOUBT = colours("f7f7f7 dedbe8 c2bcd9 a097c4 7e70ad 5c488f 38236b")
+_DOUBT = colours("fcfbfd e9e6f2 d2cde5 b7afd5 9a8dc2 7d6bae 614a97 452b7a 280f52")
 
 
 @dataclass(frozen=True)
@@ -62,5 +62,11 @@ def numbered_steps(edges: tuple[float, ...], colours: tuple[str, ...]) -> Steps:
     return Steps(edges, colours, (f"< {edges[0]:g}", *between, f"≥ {edges[-1]:g}"))
 
 
-def doubt_steps(per_unit: int) -> Steps:
-    return numbered_steps(tuple(step / per_unit for step in range(1, len(_DOUBT))), _DOUBT)
+def doubt_steps(scatter: float) -> Steps:
+    """A sigma runs from about half of a measure's scatter, among stations, to a little over it, with none.
+
+    >>> doubt_steps(0.23).edges
+    (0.12, 0.15, 0.18, 0.21, 0.24, 0.27, 0.3, 0.33)
+    """
+    step = round(scatter / 8, 2)
+    return numbered_steps(tuple(round(step * count, 2) for count in range(4, len(_DOUBT) + 3)), _DOUBT)
