@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from yuremap.geography.town_names import japanese_name
-from yuremap.geography.towns import towns_in, towns_to_label
+from yuremap.geography.towns import towns_in, towns_named, towns_to_label
 
 
 @pytest.mark.parametrize(
@@ -55,6 +55,22 @@ def test_towns_lie_on_the_boxs_side_of_the_180th_meridian():
         found = {town.latin: town.lon for town in towns_to_label((west, -22, west + 10, -13), 800)}
         assert found["Suva"] == pytest.approx(west + 1.43, abs=0.05)
         assert found["Nuku‘alofa"] == pytest.approx(west + 7.8, abs=0.05)
+
+
+@pytest.mark.parametrize("reach", [0.1, 0.4, 1, 2.5])
+def test_a_city_is_named_and_not_a_part_of_it_nearer_the_epicentre(reach):
+    lon, lat = 130.763, 32.755
+    towns = towns_to_label((lon - reach, lat - reach, lon + reach, lat + reach), 800, (lon, lat))
+    names = [town.name("ja") for town in towns]
+    assert "熊本" in names[:3]
+    assert "江東区" not in names
+
+
+def test_towns_are_found_by_the_start_of_either_name():
+    assert towns_named("輪島")[0].latin == "Wajima"
+    assert towns_named(" KOCHI")[0].latin in ("Kochi", "Kōchi")
+    assert towns_named("christch")[0].lat == pytest.approx(-43.5, abs=0.1)
+    assert towns_named(" ") == towns_named(".*") == []
 
 
 def test_the_open_sea_has_no_towns():

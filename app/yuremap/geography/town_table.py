@@ -17,11 +17,12 @@ from yuremap.model.arrays import Mask
 from yuremap.settings import cache_folder
 
 # It changes with the columns, and with the rule for names.
-_FORMAT = 1
+_FORMAT = 2
 # GeoNames gives many a Japanese neighbourhood the population of its whole city.
 _NOT_A_CITY = 0.3
 _LEAST_POPULATION = 1000
 _WELL_KNOWN = 15
+_TOKYO = "40"
 _OPENING = threading.Lock()
 
 
@@ -80,9 +81,15 @@ def _row(place: dict[str, Any]) -> object:
         return place
     latin, others, in_japan = place["name"], place["alternatenames"], place["countrycode"] == "JP"
     latin = latin.removesuffix("-shi") if in_japan else latin
+    population = place["population"]
+    if in_japan and place["admin1code"] != _TOKYO and any(name.endswith("区") for name in others):
+        # Only Tokyo's wards are towns. Elsewhere it is part of a city, often with the name and the people of
+        # a ward of Tokyo that sounds the same.
+        others = [name for name in others if not name.endswith("区")]
+        population = population if is_city(others) else _LEAST_POPULATION
     weight = _NOT_A_CITY if in_japan and not is_city(others) else 1
     # A place that is known in many languages outranks its suburb.
     weight *= min(1 + len(others), _WELL_KNOWN) ** 0.5
     names = f"{latin}\t{japanese_name(latin, others, in_japan) or ''}".encode()
-    prominence = weight * max(place["population"], _LEAST_POPULATION)
-    return prominence, place["longitude"], place["latitude"], place["population"], in_japan, names
+    prominence = weight * max(population, _LEAST_POPULATION)
+    return prominence, place["longitude"], place["latitude"], population, in_japan, names

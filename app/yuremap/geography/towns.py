@@ -4,12 +4,17 @@ Their populations overlap, as a city's includes its wards': they rank labels, an
 """
 
 import math
+import re
+import unicodedata
 from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 
 import numpy as np
 
 from yuremap.geography.town_table import town_table
 from yuremap.model.arrays import Floats, Integers
+from yuremap.model.frame import KM_PER_DEGREE
 from yuremap.model.request import Bounds
 
 CREDIT = "Towns from GeoNames"
@@ -22,6 +27,9 @@ _PIXELS_A_TOWN = 7000
 _LEAST_SHARE = 0.08
 # The share of a view's diagonal within which all towns are equally near the epicentre.
 _NEAR = 0.02
+# A town never crowds out a more prominent one this near, of which it may well be a part.
+_SAME_CITY_KM = 10
+_MOST_FOUND = 8
 
 
 @dataclass(frozen=True)
@@ -66,7 +74,8 @@ def towns_to_label(
     most = min(max(width_px * height_px / _PIXELS_A_TOWN, LEADING), 200)
     chosen, room = list[Town](), np.full(len(rows), np.inf)
     while len(chosen) < most:
-        free = room >= min(max(width_px / _LEADING_ACROSS, _NARROW_GAP), _GAP)
+        gap = min(max(width_px / _LEADING_ACROSS, _NARROW_GAP), _GAP)
+        free = room >= gap
         if len(chosen) >= LEADING:
             least = _LEAST_SHARE * np.median([town.population for town in chosen[:LEADING]])
             free = (room >= _GAP) & (table.population[rows] >= least)
@@ -74,9 +83,30 @@ def towns_to_label(
             break
         rows, lon, x, y, score, room = rows[free], lon[free], x[free], y[free], score[free], room[free]
         best = int(score.argmax())
+        reach = min(gap, _SAME_CITY_KM / KM_PER_DEGREE * down)
+        # Rows are in order of prominence.
+        best = int((np.hypot(x - x[best], y - y[best]) <= reach).argmax())
         chosen.append(_town(rows[best], lon[best]))
         room = np.minimum(room, np.hypot(x - x[best], y - y[best]))
     return chosen
+
+
+def towns_named(start: str) -> list[Town]:
+    """The most prominent few whose name begins so, whatever its case and accents."""
+    table, wanted = town_table(), _folded(start).strip()
+    rows = (row for row, names in enumerate(_search_names()) if wanted and f"\t{wanted}" in names)
+    return [_town(row, table.lon[row]) for row in islice(rows, _MOST_FOUND)]
+
+
+@cache
+def _search_names() -> list[str]:
+    table = town_table()
+    text = np.insert(table.names, table.starts[1:-1], ord("\n")).tobytes().decode()
+    return [f"\t{names}" for names in _folded(text).split("\n")]
+
+
+def _folded(text: str) -> str:
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).lower()
 
 
 def _rows_in(bounds: Bounds) -> tuple[Integers, Floats]:

@@ -89,6 +89,6 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(grid_routes(settings))
     app.include_router(model_routes(settings))
     app.include_router(operation_routes(background, metrics))
-    app.include_router(page_routes())
+    app.include_router(page_routes(settings))
     complete_openapi(app, settings)
     return app

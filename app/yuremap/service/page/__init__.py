@@ -9,6 +9,7 @@ from fastapi.responses import FileResponse, JSONResponse, Response
 from yuremap.model.measures import MEASURES
 from yuremap.products.colours import describe_measure
 from yuremap.service.page.bearings import bearing_routes
+from yuremap.settings import Settings
 
 _STATIC = Path(__file__).parent / "static"
 # Not from the system's table, which on Windows can call a script plain text.
@@ -18,12 +19,12 @@ _POLICY = "default-src 'self'; img-src 'self' data: https://cyberjapandata.gsi.g
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff"}
 
 
-def page_routes() -> APIRouter:
+def page_routes(settings: Settings) -> APIRouter:
     router, leaflet = APIRouter(include_in_schema=False), Path(str(files("xstatic.pkg.leaflet")), "data")
     served = {path.name: path for path in _STATIC.iterdir() if path.suffix in _TYPES}
     served |= {name: leaflet / name for name in ("leaflet.js", "leaflet.css")}
 
-    router.include_router(bearing_routes())
+    router.include_router(bearing_routes(settings))
 
     @router.get("/")
     async def get_page() -> Response:
