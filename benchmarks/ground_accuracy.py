@@ -1,4 +1,4 @@
-"""The errors in docs/ground.md: `python benchmarks/ground_accuracy.py ../shared/data/ground`."""
+"""The errors in docs/ground.md: `python benchmarks/ground_accuracy.py DATA_FOLDER/ground`."""
 
 import math
 import sys

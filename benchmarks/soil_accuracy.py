@@ -1,4 +1,4 @@
-"""The built-in soil's errors in docs/ground.md: `python benchmarks/soil_accuracy.py ../shared/data`."""
+"""The built-in soil's errors in docs/ground.md: `python benchmarks/soil_accuracy.py DATA_FOLDER`."""
 
 import runpy
 import sys
