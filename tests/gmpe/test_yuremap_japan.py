@@ -102,3 +102,24 @@ def test_pgv_and_intensity_agree_with_no_station(change):
     intensity, pgv = (shaking(KANTO | change, lon, lat, measure) for measure in ("intensity", "pgv"))
     felt = intensity > 0.5
     assert np.abs(intensity - intensity_from_log_pgv(np.log10(pgv)))[felt].max() < 0.45
+
+
+@pytest.mark.parametrize("mw", [6.4, 6.7, 7.0])
+def test_above_a_strong_shallow_source_pgv_is_the_published_one_and_intensity_agrees(mw):
+    event = {"lat": 37.2, "lon": 136.7, "depth_km": 8, "mw": mw, "type": "crustal"}
+    pgv, intensity = (shaking(event, 136.7, 37.2, measure) for measure in ("pgv", "intensity"))
+    assert pgv == pytest.approx(shaking(event, 136.7, 37.2, "pgv", gmpe=PUBLISHED), rel=0.15)
+    assert intensity == pytest.approx(intensity_from_log_pgv(np.log10(pgv)), abs=0.45)
+
+
+@pytest.mark.parametrize("measure", ["pgv", "pga", "intensity"])
+def test_the_fade_in_strong_shaking_leaves_no_ring_and_no_fall_with_magnitude(measure):
+    event = {"lat": 35.0, "lon": 135.0, "depth_km": 8, "type": "crustal"}
+    outward = np.array(
+        [
+            shaking(event | {"mw": mw}, np.arange(135, 135.3, 0.03), 35.0, measure, measures=[measure])
+            for mw in (5.0, 5.5, 6.0, 6.5)
+        ]
+    )
+    assert (outward < 1.02 * np.minimum.accumulate(outward, axis=1)).all()
+    assert (np.diff(outward, axis=0) > 0).all()

@@ -78,6 +78,7 @@ def test_a_dead_sensor_does_not_come_back_through_another_measure(dead):
     assert [each["status"] for each in result["stations"]] == ["used"] + ["rejected"] * len(dead)
     assert result["sites"][0]["pgv"] == pytest.approx(estimate([GOOD])["sites"][0]["pgv"], rel=1e-4)
     assert result["sites"][0]["pgv"] == pytest.approx(46, rel=0.1)
+    assert estimate([GOOD, *dead], gmpe="auto")["sites"][0]["pgv"] == pytest.approx(46, rel=0.1)
 
 
 def test_one_column_in_a_wrong_unit_leaves_the_station_its_other_value():

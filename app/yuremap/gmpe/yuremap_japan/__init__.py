@@ -3,8 +3,10 @@
 intensity = Si and Midorikawa + weight (shape + path + source + site)
 
 scripts/fit_yuremap_japan.py fits it. The weight falls from 1 to 0 beyond the archive's places and magnitudes.
+In shaking stronger than the archive's, the correction runs out of room.
 """
 
+import math
 from dataclasses import replace
 from functools import lru_cache
 
@@ -22,6 +24,11 @@ from yuremap.model.source import Source
 _PUBLISHED = si_midorikawa_1999.EQUATION
 # Intensity for each log10 of PGV in weak shaking (Fujimoto and Midorikawa 2005).
 _PER_LOG_PEAK = 2.262
+# Published levels on the base layer. The peaks' go with intensity 5.5, the archive's strongest there.
+# It holds intensities alone, so their correction is carried further.
+_UNCORRECTED_FROM = {PGV.name: math.log10(40), "pga": math.log10(400), INTENSITY.name: 6.25}
+# The share of the way there that a correction may go. Under 1, shaking still grows toward the fault.
+_SHARE_OF_GAP = 0.75
 
 
 def _origin(source: Source) -> Hypocentre:
@@ -43,12 +50,13 @@ def _weight(origin: Hypocentre, mw: float) -> float:
 
 def _level(measure: str, source: Source, places: Places) -> Floats:
     if measure == INTENSITY.name:
-        published, share = _PUBLISHED.predict(measure, source, places), weight(source)
+        published, per_level = _PUBLISHED.predict(measure, source, places), 1.0
     else:
-        published, share = _PUBLISHED.level(measure, source, places), weight(source) / _PER_LOG_PEAK
-    if not share:
+        published, per_level = _PUBLISHED.level(measure, source, places), _PER_LOG_PEAK
+    if not (share := weight(source) / per_level):
         return published
-    return published + share * Correction(_origin(source), source.mw).at(places)
+    room = _SHARE_OF_GAP * per_level * (_UNCORRECTED_FROM[measure] - published)
+    return published + share * Correction(_origin(source), source.mw).at(places, room)
 
 
 EQUATION = replace(

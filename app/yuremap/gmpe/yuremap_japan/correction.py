@@ -103,25 +103,36 @@ class Correction:
     origin: Hypocentre
     mw: float
 
-    def at(self, places: Places) -> Floats:
-        """Places in no direction have the shape and the source's part alone."""
-        if self not in places.memo:
-            places.memo[self] = self._at(places)
-        return places.memo[self]
+    def at(self, places: Places, room: Floats) -> Floats:
+        """All but the site part bends to stay within `room`, either way.
 
-    def _at(self, places: Places) -> Floats:
+        Places in no direction have the shape and the source's part alone.
+        """
+        if self not in places.memo:
+            places.memo[self] = self._of_earthquake(places)
+            places.memo[site_part] = (
+                np.array(0, places.distance.dtype)
+                if places.lon is None or places.lat is None
+                else site_part(places.lon, places.lat)
+            )
+        whole = places.memo[self]
+        room = np.maximum(room, UNIT)
+        # The first half of the room is free, so that a usual correction in weaker shaking is as fitted.
+        excess = np.maximum(np.abs(whole) - room / 2, 0)
+        bent: Floats = whole - np.sign(whole) * (excess - room / 2 * np.tanh(2 * excess / room))
+        return bent + places.memo[site_part]
+
+    def _of_earthquake(self, places: Places) -> Floats:
         total = _shape(self.mw, self.origin.depth_km, places.distance, places.log_avs30)
         if rise := _rise_with_depth(self.origin, self.mw):
             total -= rise / (1 + ((places.x**2 + places.y**2) / self.origin.depth_km**2) ** 2)
         if (lon := places.lon) is None or (lat := places.lat) is None:
             epicentre = np.array([self.origin.lon]), np.array([self.origin.lat])
             total += _path_and_source(self.origin, *epicentre, only="source")[0]
-            return total * self._share(places.distance)
-        # The shape does not fade with the place. It is well under 0 far off, so shaking would grow outward.
-        total += support(lon, lat) * _SUMMED.at(_summed(self.origin), lon, lat)
-        total *= self._share(places.distance)
-        total += site_part(lon, lat)
-        return total
+        else:
+            # The shape is well under 0 far off. If it faded with the place, shaking would grow outward.
+            total += support(lon, lat) * _SUMMED.at(_summed(self.origin), lon, lat)
+        return total * self._share(places.distance)
 
     def _share(self, distance: Floats) -> Floats | float:
         """The archive has no record near a large earthquake, and those are the published equation's data."""
