@@ -108,3 +108,18 @@ def test_a_result_says_what_the_equation_lacked():
     assert {"equation_for_shallow_crust", "event_outside_equation_range"} <= codes(
         type="intraslab", depth_km=90
     )
+
+
+@pytest.mark.parametrize(
+    ("mw", "degrees_north", "measure", "share"),
+    [(6.5, 0.2, "pgv", 0.5), (3.5, 0.2, "pgv", 0.25), (6.5, 4.5, "pgv", 0), (6.5, 0.2, "sa5.0", 0)],
+)
+def test_the_blend_is_the_mean_of_the_two_where_both_have_data(mw, degrees_north, measure, share):
+    sites = [{"lon": EVENT["lon"], "lat": EVENT["lat"] + degrees_north, "avs30": 400}]
+    boore, akkar, blend = (
+        yuremap.estimate({"event": EVENT | {"mw": mw}}, sites=sites, gmpe=name, measures=[measure])["sites"][
+            0
+        ]
+        for name in ("boore_2014", "akkar_2014", "boore_akkar_2014")
+    )
+    assert blend[measure] == pytest.approx(boore[measure] ** (1 - share) * akkar[measure] ** share, rel=1e-3)

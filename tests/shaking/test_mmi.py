@@ -50,8 +50,8 @@ def test_jmas_scale_leads_in_japan_and_mmi_next_door(lat, lon, scale):
 @pytest.mark.parametrize(
     ("event", "options", "equation", "is_foreign"),
     [
-        ({}, {}, "boore_2014", False),
-        ({"type": None}, {}, "boore_2014", False),
+        ({}, {}, "boore_akkar_2014", False),
+        ({"type": None}, {}, "boore_akkar_2014", False),
         ({"type": None, "depth_km": 120}, {}, "si_midorikawa_1999", True),
         ({"depth_km": 45}, {}, "si_midorikawa_1999", True),
         ({"type": "interface"}, {}, "si_midorikawa_1999", True),

@@ -3,6 +3,7 @@
 from yuremap.gmpe import (
     akkar_2014,
     boore_2014,
+    boore_akkar_2014,
     ikemoto_2008,
     morikawa_fujiwara_2013,
     si_midorikawa_1999,
@@ -18,6 +19,7 @@ EQUATIONS = {
         ikemoto_2008.EQUATION,
         boore_2014.EQUATION,
         akkar_2014.EQUATION,
+        boore_akkar_2014.EQUATION,
         yuremap_japan.EQUATION,
     )
 }

@@ -1,6 +1,6 @@
 """The equation that `gmpe: auto` stands for."""
 
-from yuremap.gmpe import boore_2014, si_midorikawa_1999, yuremap_japan
+from yuremap.gmpe import boore_akkar_2014, si_midorikawa_1999, yuremap_japan
 from yuremap.gmpe.equation import Equation
 from yuremap.model.event import Event
 from yuremap.model.japan import in_japan
@@ -13,13 +13,13 @@ def choose_equation(event: Event, options: Options) -> Equation:
     if options.method == "adaptive" and in_japan(event):
         return yuremap_japan.EQUATION
     if options.method == "adaptive" and _is_shallow_crustal(event):
-        return boore_2014.EQUATION
+        return boore_akkar_2014.EQUATION
     # The published method's own. Abroad, it also scores best for deep and subduction events.
     return si_midorikawa_1999.EQUATION
 
 
 def _is_shallow_crustal(event: Event) -> bool:
-    return event_type(event) == "crustal" and event.depth_km <= boore_2014.EQUATION.max_depth_km
+    return event_type(event) == "crustal" and event.depth_km <= boore_akkar_2014.EQUATION.max_depth_km
 
 
 def infers_fault(options: Options) -> bool:
