@@ -1,4 +1,4 @@
-"""The times in docs/ground.md: `python benchmarks/ground_speed.py DATA_FOLDER/ground`."""
+"""The times in docs/performance.md: `python benchmarks/ground_speed.py DATA_FOLDER/ground`."""
 
 import os
 import subprocess

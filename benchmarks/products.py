@@ -1,6 +1,6 @@
 """Tiles, site lists and exports over HTTP, each beside the plainest way to get the same thing.
 
-Usage: python benchmarks/products.py [EVENT], where EVENT names a file of ../shared/data/events.
+Usage: python benchmarks/products.py [EVENT], where EVENT names a request in events/ (docs/benchmarks.md).
 """
 
 import json
