@@ -85,6 +85,7 @@ class Settings(BaseSettings):
     files_url: Annotated[str, _url_of("s3")] | None = None
     broker_url: Annotated[str, _url_of("redis", "rediss")] | None = Field(None, repr=False)
     retention_days: float | None = Field(None, gt=0)
+    old_files_days: float | None = Field(None, gt=0)
     job_threads: int = Field(2, ge=0)
     job_lease_s: float = Field(20, ge=1)
     max_queued: int = Field(1000, ge=1)

@@ -1,6 +1,6 @@
 """The few functions that the routes, the command line and the library all call."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -125,11 +125,13 @@ def _open_resources(checked: _Checked, settings: Settings) -> Iterator[Resources
 
 
 @contextmanager
-def open_shaking(request: Request, settings: Settings) -> Iterator[Shaking]:
+def open_shaking(
+    request: Request, settings: Settings, fit: Callable[[Screened, Resources], Shaking] = fit_shaking
+) -> Iterator[Shaking]:
     """The fitted event, with its site grids open."""
     checked = _check(request, settings)
     with _open_resources(checked, settings) as resources:
-        yield fit_shaking(checked.screened, resources)
+        yield fit(checked.screened, resources)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from sqlalchemy import delete, exists, select, update
 
+from yuremap.service.background.dropping import Dropper
 from yuremap.service.errors import UnavailableError
 from yuremap.service.events.changes import delete_event
 from yuremap.service.notifications.notices import newest_sequence
@@ -29,10 +30,11 @@ _EVERY_S = 60
 _log = logging.getLogger(__name__)
 
 
-def keep_house(store: Store) -> float:
+def keep_house(store: Store, dropper: Dropper | None = None) -> float:
     recover(store)
     _expire_events(store)
     _expire_logs(store)
+    (dropper or Dropper(store)).drop_old_files()
     empty_trash(store)
     return _EVERY_S
 

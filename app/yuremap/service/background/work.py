@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from yuremap.model.errors import InputError, Problem
+from yuremap.service.background.dropping import Dropper
 from yuremap.service.background.housekeeping import keep_house
 from yuremap.service.background.loops import Loop, Step
 from yuremap.service.jobs.compute import run_next
@@ -58,7 +59,10 @@ class BackgroundWork:
         for doubt in alert_doubts(settings):
             level = logging.ERROR if doubt.state == "mistyped" else logging.WARNING
             _log.log(level, f"{doubt.subject}: {doubt.detail}", extra={"remedy": doubt.remedy})
-        chores = {"housekeeping": partial(keep_house, store), "mending": partial(retry_on_new_grids, store)}
+        chores = {
+            "housekeeping": partial(keep_house, store, Dropper(store)),
+            "mending": partial(retry_on_new_grids, store),
+        }
         steps = chores | prompt | timed
         loops = {name: Loop(name, step, self.stopping) for name, step in steps.items()}
         store.listeners = [loops[name].wake for name in prompt]

@@ -14,13 +14,13 @@ from yuremap.grids.health import grids_stamp
 from yuremap.model.errors import GridError, InputError, YuremapError
 from yuremap.model.text import printable
 from yuremap.products.geotiff import write_geotiff
-from yuremap.service.errors import UnavailableError
+from yuremap.service.errors import NotFoundError, UnavailableError
 from yuremap.service.events.inputs import stored_request
 from yuremap.service.jobs import queue
 from yuremap.service.jobs.queue import Job
-from yuremap.service.outputs.fits import OpenFit, fit_key
+from yuremap.service.outputs.fits import OpenFit, fit_key, store_fit
 from yuremap.service.outputs.surroundings import shared_stamp
-from yuremap.service.outputs.version import MAP
+from yuremap.service.outputs.version import MAP, Version
 from yuremap.service.store import Store
 from yuremap.service.store.database import DISK_FULL
 from yuremap.service.store.files import StoredFile, keep_file
@@ -54,7 +54,7 @@ def run_next(store: Store, stopping: threading.Event) -> bool:
     _log.info("map started", extra=about)
     try:
         with _heartbeat(store, job, stopping) as progress:
-            stored, result, summary = _make_map(store, job, progress)
+            stored, result, summary, fit = _make_map(store, job, progress)
             published = queue.finish(store, job, stored, result, summary)
     except _AbandonedError:
         queue.give_back(store, job, "Its worker was shut down.", 0, at_fault=False)
@@ -64,10 +64,20 @@ def run_next(store: Store, stopping: threading.Event) -> bool:
     else:
         if published:
             _log.info("map done", extra=about | {"seconds": round(time.monotonic() - started, 3)})
+            _store_fit(store, job, fit, result)
         else:
             store.files.remove(stored.folder)
     store.announce()
     return True
+
+
+def _store_fit(store: Store, job: Job, fit: OpenFit, result: Json) -> None:
+    """The map and its alerts do not wait for it."""
+    store.announce()
+    with suppress(NotFoundError, UnavailableError):
+        version = Version.open(store, job.event_id, str(job.number))
+        if version.event.folder == job.folder:
+            store_fit(version, fit.shaking, result["surroundings"])
 
 
 @cache
@@ -76,9 +86,10 @@ def _prepare_summaries(data_dir: Path) -> None:
     open_geography(data_dir, []).prepare()
 
 
-def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, Json, Summary | None]:
+def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, Json, Summary | None, OpenFit]:
     request, settings = stored_request(job.inputs), store.settings.model_copy(update=job.inputs["settings"])
-    key, surroundings = fit_key(settings, job.folder, job.number, request.options), shared_stamp(settings)
+    key = fit_key(settings, job.folder, job.number, request.options)
+    surroundings = shared_stamp(settings, request.options)
     with store.scratch.workspace() as folder, ExitStack() as grids:
         shaking_map = grids.enter_context(workflow.open_map(request, settings, progress))
         # GDAL may only log a write that fails, so the room is made sure of before it and after.
@@ -99,7 +110,7 @@ def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, J
         summary = _summarise(store, job, mapped(request, job.inputs, result), folder / MAP, progress)
         fit = OpenFit(shaking, grids)
         store.fits.put(key, fit, fit.size())
-        return keep_file(store.files, job.folder, job.number, folder / MAP), result, summary
+        return keep_file(store.files, job.folder, job.number, folder / MAP), result, summary, fit
 
 
 def _summarise(store: Store, job: Job, made: Mapped, path: Path, progress: Progress) -> Summary | None:

@@ -104,7 +104,9 @@ def finish(store: Store, job: Job, stored: StoredFile, result: Json, summary: Su
             "scenario": counts["stations_used"] == result["summary"].get("felt_reports_used", 0) == 0
         }
         ended = {"status": "done", "claim": None, "reason": None, "finished_at": time.time()}
-        db.execute(update(versions).where(job.held).values(**ended, brief=brief, result=result))
+        db.execute(
+            update(versions).where(job.held).values(**ended, due_at=time.time(), brief=brief, result=result)
+        )
         db.execute(
             insert(products).values(event_id=job.event_id, number=job.number, name=MAP, **asdict(stored))
         )

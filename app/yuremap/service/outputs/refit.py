@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from yuremap import __version__, workflow
+from yuremap import __version__
 from yuremap.grids.raster import Raster
 from yuremap.messages import Message, say
 from yuremap.model.arrays import Floats
@@ -17,8 +17,7 @@ from yuremap.products.stored_map import open_stored
 from yuremap.products.web_tiles import read_header
 from yuremap.service.errors import ConflictError
 from yuremap.service.outputs.anchor import anchored
-from yuremap.service.outputs.fits import OpenFit, fit_key
-from yuremap.service.outputs.surroundings import shared_stamp
+from yuremap.service.outputs.fits import fit_of
 from yuremap.service.outputs.version import Version
 from yuremap.shaking.exposure.finished_map import cells_under, in_cells, near
 from yuremap.shaking.fitted import Shaking
@@ -35,8 +34,7 @@ def refit(version: Version, **changed: Any) -> Iterator[Shaking]:
     given = version.made.options.model_dump() | {"crs": None, "station_terms": _own_terms(version)} | changed
     try:
         options = parse(Options, given, "options")
-        key = fit_key(version.store.settings, version.event.folder, version.row.number, options)
-        fit = version.store.fits.get(key, lambda: _fit(version, options), OpenFit.size)
+        fit = fit_of(version, options)
     except LimitError:
         raise
     except InputError as error:
@@ -48,13 +46,6 @@ def refit(version: Version, **changed: Any) -> Iterator[Shaking]:
             stack.enter_context(closing(stored))
             shaking = anchored(shaking, stored, tuple(header.bands), header.lattice.resolution_m)
         yield shaking
-
-
-def _fit(version: Version, options: Options) -> OpenFit:
-    request = version.request.model_copy(update={"options": options})
-    settings = version.store.settings.model_copy(update=version.made.settings)
-    with ExitStack() as grids:
-        return OpenFit(grids.enter_context(workflow.open_shaking(request, settings)), grids)
 
 
 def _is_upgraded(version: Version) -> bool:
@@ -115,7 +106,7 @@ def changes_over(
 
 def _differs(version: Version, shaking: Shaking, rows: Any, columns: Any) -> bool:
     """Catches what has no identity, such as a grid of D1400."""
-    if version.made.surroundings == shared_stamp(version.store.settings):
+    if version.made.is_repeatable(version.store.settings):
         return False
     if not read_header(version.map_path).in_degrees:
         return False

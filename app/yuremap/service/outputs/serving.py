@@ -12,7 +12,6 @@ from fastapi.responses import FileResponse, Response
 from starlette.background import BackgroundTask
 
 from yuremap.messages import as_message
-from yuremap.service.errors import NotFoundError
 from yuremap.service.events.release_1 import completed
 from yuremap.service.events.views import link
 from yuremap.service.http.downloads import GEOTIFF, attachment
@@ -54,10 +53,11 @@ async def serve_product(
 ) -> Response:
     """`shown` is its name in the URL. The `name` that it is kept under tells its variants apart."""
     stored, write = await to_thread.run_sync(version.find, name), product.write
+    if stored is None and write is None:
+        version.require_done()
+        stored = await pool.run(version.stored_map)
     if stored is None:
-        if write is None:
-            version.require_done()
-            raise NotFoundError("The event was deleted.")
+        assert write is not None
         if name != shown and await to_thread.run_sync(version.count_products) >= _MOST_STORED_PRODUCTS:
             return await pool.run(lambda: _serve_without_storing(version, shown, product.media_type, write))
         stored = await pool.run(lambda: version.find_or_make(name, write))

@@ -11,30 +11,33 @@ from yuremap.formats.stations.register import register_path
 from yuremap.geography.population import population_folder
 from yuremap.grids.health import all_grids
 from yuremap.grids.identity import file_identity
+from yuremap.model.request import Options
 from yuremap.settings import Settings
 from yuremap.term_sets import TermSets
 
 
-def local_stamp(settings: Settings) -> tuple[object, ...]:
+def local_stamp(settings: Settings, options: Options) -> tuple[object, ...]:
     """Changes whenever one of the files is touched. It means nothing on another machine."""
     found = []
-    for name, path in _installed(settings).items():
+    for name, path in _installed(settings, options).items():
         with suppress(OSError):
             status = path.stat()
             found.append((name, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
     return tuple(found)
 
 
-def shared_stamp(settings: Settings) -> str:
+def shared_stamp(settings: Settings, options: Options) -> str:
     """The same on machines with the same software and files."""
-    return _digest(_installed(settings), _software())
+    return _digest(_installed(settings, options), _software())
 
 
-def _installed(settings: Settings) -> dict[str, Path]:
+def _installed(settings: Settings, options: Options) -> dict[str, Path]:
     files = {f"grids/{name}": path for name, path in all_grids(settings.grids_dir).items()}
     files |= {f"people/{p.name}": p for p in sorted(population_folder(settings.data_dir).glob("*.npz"))}
+    # Only the learned sets that it names, so that learning another disturbs nothing.
+    named = {options.station_terms or settings.station_terms, options.gmpe}
     for name, paths in TermSets(settings.data_dir).versions().items():
-        files |= {f"terms/{name}@{number}": path for number, path in paths.items()}
+        files |= {f"terms/{name}@{n}": path for n, path in paths.items() if named & {name, f"{name}@{n}"}}
     return files | {"register": register_path(settings)}
 
 

@@ -1,26 +1,31 @@
 """A version's products: made on first request from its map and inputs, then kept."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, insert, select
+from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
+from yuremap import workflow
 from yuremap.model.request import Options, Request, parse
-from yuremap.service.errors import GoneError, NotFoundError, UnavailableError
+from yuremap.service.errors import ConflictError, GoneError, NotFoundError, UnavailableError
 from yuremap.service.events.inputs import stored_request
 from yuremap.service.events.release_1 import completed
 from yuremap.service.events.views import event_row, find_event, is_version, version_row
+from yuremap.service.outputs.surroundings import shared_stamp
 from yuremap.service.store import Store
 from yuremap.service.store.files import StoredFile, keep_file
-from yuremap.service.store.tables import events, products, versions
+from yuremap.service.store.tables import events, products, trash, versions
+from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 
 MAP = "map.tif"
 _MAKING = [threading.Lock() for _ in range(64)]
+_REMAKING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,10 @@ class Made:
         return cls(
             options, inputs["settings"], result["summary"], result["software"], result.get("surroundings")
         )
+
+    def is_repeatable(self, settings: Settings) -> bool:
+        """Whether the software and the installed files are still those that made it."""
+        return self.surroundings == shared_stamp(settings.model_copy(update=self.settings), self.options)
 
 
 @dataclass(frozen=True)
@@ -81,10 +90,15 @@ class Version:
     @cached_property
     def map_path(self) -> Path:
         """The GeoTIFF on a local disk. Read it only."""
+        return self.path_of(self.stored_map())
+
+    def stored_map(self) -> StoredFile:
+        """It is made again if its file was dropped."""
         self.require_done()
-        if (stored := self.find(MAP)) is None:
-            raise NotFoundError("The event was deleted.")
-        return self.path_of(stored)
+        if (stored := self.find(MAP)) is not None:
+            return stored
+        with _REMAKING:
+            return self.find(MAP) or self.keep(MAP, _remake_map)
 
     def require_done(self) -> None:
         if self.row.status != "done":
@@ -114,24 +128,32 @@ class Version:
     def find_or_make(self, name: str, write: "Writer") -> StoredFile:
         """The product of this name, written first if nobody has yet. The name must be a safe file name."""
         with _MAKING[hash((self.event.folder, self.row.number, name)) % len(_MAKING)]:
-            if (stored := self.find(name)) is not None:
-                return stored
+            return self.find(name) or self.keep(name, write)
+
+    def keep(self, name: str, write: "Writer", replacing: bool = False) -> StoredFile:
+        """Write a product and store it. It holds no lock, so a writer may call it."""
+        self.store.scratch.require_room()
+        with self.store.scratch.workspace() as folder:
+            write(self, folder / name)
             self.store.scratch.require_room()
-            with self.store.scratch.workspace() as folder:
-                write(self, folder / name)
-                self.store.scratch.require_room()
-                made = keep_file(self.store.files, self.event.folder, self.row.number, folder / name)
-            with self.store.database.write() as db:
-                stored, event = self._find(db, name), find_event(db, self.event.id)
-                if stored is None and event is not None and event.folder == self.event.folder:
-                    place = {"event_id": self.event.id, "number": self.row.number, "name": name}
-                    db.execute(insert(products).values(place | asdict(made)))
-                    return made
-            # Another process made it meanwhile, or deleted the event.
-            self.store.files.remove(made.folder)
-            if stored is None:
-                raise NotFoundError("The event was deleted.")
-            return stored
+            made = keep_file(self.store.files, self.event.folder, self.row.number, folder / name)
+        with self.store.database.write() as db:
+            stored, event = self._find(db, name), find_event(db, self.event.id)
+            place = {"event_id": self.event.id, "number": self.row.number, "name": name}
+            if stored is not None and replacing:
+                db.execute(delete(products).filter_by(**place))
+                db.execute(insert(trash).values(folder=stored.folder))
+                stored = None
+            if stored is None and event is not None and event.folder == self.event.folder:
+                db.execute(insert(products).values(place | asdict(made)))
+                wanted = update(versions).where(is_version(self.event.id, self.row.number))
+                db.execute(wanted.where(versions.c.status == "done").values(due_at=time.time()))
+                return made
+        # Another process made it meanwhile, or deleted the event.
+        self.store.files.remove(made.folder)
+        if stored is None:
+            raise NotFoundError("The event was deleted.")
+        return stored
 
     def _find(self, db: Connection, name: str) -> StoredFile | None:
         query = (
@@ -153,3 +175,17 @@ class Version:
 
 
 Writer = Callable[[Version, Path], None]
+
+
+def _remake_map(version: Version, path: Path) -> None:
+    """Another map must never pass for the one that people acted on."""
+    settings = version.store.settings.model_copy(update=version.made.settings)
+    if version.made.is_repeatable(settings):
+        workflow.write_map(version.request, path, settings)
+        if version.made.is_repeatable(settings):
+            return
+    raise ConflictError(
+        f"The files of version {version.row.number} were dropped, and it cannot be made again as it was: "
+        "the software, grids, station register, station terms or population have changed. "
+        "Its request.json, posted to /v1/maps, gives a map with today's."
+    )

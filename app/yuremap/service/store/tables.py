@@ -68,7 +68,7 @@ versions = Table(
     Column("priority", Double, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("finished_at", Double),
-    # When a queued version may start, or when a running one's lease ends.
+    # When a queued version may start, when a running one's lease ends, or when a done one last gained a file.
     Column("due_at", Double, nullable=False),
     Column("owner", Text),
     Column("claim", Text),
@@ -116,7 +116,7 @@ inventories = Table(
     Column("content", Packed, nullable=False),
 )
 
-# The folders of deleted events, until their files are gone too.
+# The folders of deleted events and of dropped products, until their files are gone too.
 trash = Table("trash", metadata, Column("folder", Text, primary_key=True))
 
 # The newest report of each kind from each agency. It has no event while it is below the thresholds.
