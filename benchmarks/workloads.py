@@ -70,3 +70,26 @@ def write_full_grids(folder):
         avs30 = 350 * 10 ** (0.15 * relief / relief.std() + random.normal(0, 0.02, shape))
         write_grid(folder / f"{name}.tif", avs30.round(1), (west, south, east, north), tiled=True)
     return folder
+
+
+def subfaults(along, down):
+    """The Kumamoto workload with a synthetic plane of 40 by 18 km, cut into so many subfaults."""
+    from yuremap.model.frame import travel
+
+    length, width, strike, dip = 40 / along, 18 / down, 235, 65
+    fault = []
+    for row, column in np.ndindex(down, along):
+        ahead, aside = column * length, row * width * np.cos(np.radians(dip))
+        lon, lat = travel(
+            130.98, 32.87, strike + np.degrees(np.arctan2(aside, ahead)), np.hypot(ahead, aside)
+        )
+        top = {"lon": float(lon), "lat": float(lat), "top_km": 1 + row * width * np.sin(np.radians(dip))}
+        fault.append(top | {"length_km": length, "width_km": width, "strike": strike, "dip": dip})
+    request = kumamoto()
+    return request | {"event": request["event"] | {"fault": fault}}
+
+
+def noto():
+    """JMA's report of 2024 as a relay gives it, and the list that places its stations. Both are real."""
+    formats = REAL_EVENTS.parent / "formats"
+    return formats / "p2pquake-2024-noto.json", formats / "jma-stations.json"

@@ -16,6 +16,7 @@ import numpy as np
 from yuremap.kriging.covariance import Exponentials, Floats, distances
 from yuremap.kriging.patch import ORDER, Patch, cell_basis
 from yuremap.kriging.solve import Kriging
+from yuremap.kriging.system import chunks
 
 _NODE_COUNT = ORDER * ORDER
 # A point is near within this many half sides of a patch. Less shows in tight clusters at 50 m.
@@ -28,6 +29,12 @@ _WORTH_SPLITTING = 40_000
 def _pair_basis(size: int) -> Floats:
     basis = cell_basis(size)
     return (basis[:, :, None] * basis[:, None, :]).reshape(size, _NODE_COUNT)
+
+
+def _copy_among(matrix: Floats, indices: np.ndarray, out: Floats) -> None:
+    """The rows and columns at these indices, with no large array in between."""
+    for rows in chunks(len(indices), 4 * len(matrix)):
+        out[rows] = matrix.take(indices[rows], axis=0).take(indices, axis=1)
 
 
 @dataclass(frozen=True)
@@ -43,17 +50,19 @@ class _Points:
 
     def sort_out(self, patch: Patch) -> tuple[np.ndarray, Floats]:
         """The indices of the points near a patch, and the others' covariances with its nodes."""
-        to_nodes = distances(self.x, self.y, patch.node_x.ravel(), patch.node_y.ravel())
+        to_nodes = self._distances(patch.node_x.ravel(), patch.node_y.ravel())
         near = np.flatnonzero(to_nodes.min(axis=1) < _NEAR * patch.half_side)
         at_nodes = self.covariance(to_nodes, self.exposure)
         at_nodes[near] = 0
         return near, at_nodes
 
     def at_cells(self, patch: Patch) -> Floats:
+        return self.covariance(self._distances(*patch.coordinates()), self.exposure)
+
+    def _distances(self, x: Floats, y: Floats) -> Floats:
         # Measured from the patch itself, so that float32 keeps its digits far from the origin.
-        x, y = patch.coordinates()
-        shifted = (self.x - x[0, 0], self.y - y[0, 0], x - x[0, 0], y - y[0, 0])
-        return self.covariance(distances(*(array.astype(np.float32) for array in shifted)), self.exposure)
+        shifted = (self.x - x.flat[0], self.y - y.flat[0], x - x.flat[0], y - y.flat[0])
+        return distances(*(array.astype(np.float32) for array in shifted))
 
 
 @dataclass(frozen=True)
@@ -75,17 +84,17 @@ class Expansion:
         # k = folded' (features, nodes) + the near points' own covariances.
         folded = np.vstack([system.features, at_nodes.T])
         product = folded @ kriging.precision
-        form = np.block(
-            [
-                [product @ folded.T, product[:, near]],
-                [product[:, near].T, kriging.precision[np.ix_(near, near)]],
-            ]
-        )
+        size = count + len(near)
+        form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT))
+        _copy_among(kriging.precision, near, form[count:size, count:size])
+        outer = np.r_[:count, size : len(form)]
+        form[outer, count:size] = product[:, near]
+        form[count:size, outer] = product[:, near].T
+        form[np.ix_(outer, outer)] = product @ folded.T
         # The features also add f'f to the prior variance.
         form[:count, :count] -= np.eye(count)
-        weights = np.concatenate([folded @ kriging.weights, kriging.weights[near]])
-        order = np.r_[:count, len(folded) : len(form), count : len(folded)]
-        return cls(patch, count, points[near], weights[order], form[np.ix_(order, order)])
+        weights = np.insert(folded @ kriging.weights, count, kriging.weights[near])
+        return cls(patch, count, points[near], weights, form)
 
     def narrow(self, part: Patch) -> "Expansion":
         """The expansion for a part of this patch."""
@@ -98,7 +107,7 @@ class Expansion:
         product = self.form[:, count:] @ folded
         size = len(unfolded)
         form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT))
-        form[:size, :size] = self.form[unfolded][:, unfolded]
+        _copy_among(self.form, unfolded, form[:size, :size])
         form[:size, size:] = product[unfolded]
         form[size:, :size] = form[:size, size:].T
         form[size:, size:] = folded.T @ product[count:]

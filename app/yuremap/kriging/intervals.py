@@ -1,11 +1,13 @@
 """Observations known only to lie in an interval, by expectation propagation."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import log_ndtr
 
 from yuremap.kriging.covariance import Floats
+from yuremap.kriging.rough import MOST_EXACT, RoughSolver
 from yuremap.kriging.solve import Kriging
 from yuremap.kriging.system import System
 
@@ -40,25 +42,54 @@ def fit_intervals(system: System, half_widths: Floats) -> Kriging:
     Each interval is replaced by the value and noise that leave the field as the interval itself would,
     given the other observations. Its estimate therefore lies inside it.
     """
-    wide = np.flatnonzero(half_widths)
+    if not half_widths.any():
+        return Kriging.fit(system)
+    current = as_uniform(system, half_widths)
     # Only the diagonal changes from round to round.
-    kept = (
-        replace(system, noise=0 * system.noise).matrix() if wide.size and len(system) <= _MOST_KEPT else None
-    )
-    kriging = Kriging.fit(as_uniform(system, half_widths), kept)
-    low, high = (system.values - half_widths)[wide], (system.values + half_widths)[wide]
-    for _ in range(_MOST_ROUNDS if wide.size else 0):
-        values, noise = kriging.system.values.copy(), kriging.system.noise.copy()
-        added, diagonal = (noise - system.noise)[wide], kriging.precision.diagonal()[wide]
-        others_mean, others_variance = values[wide] - kriging.weights[wide] / diagonal, 1 / diagonal - added
-        mean, variance = truncated_moments(others_mean, others_variance, low, high)
-        mean_now, variance_now = values[wide] - added * kriging.weights[wide], added * (1 - added * diagonal)
-        if max(np.abs(mean_now - mean).max(), np.abs(variance_now**0.5 - variance**0.5).max()) < _SETTLED:
+    noiseless = replace(system, noise=0 * system.noise)
+    kept = noiseless.matrix() if len(system) <= _MOST_KEPT else None
+    if len(system) > MOST_EXACT:
+        # Rough rounds come close, and the exact ones then seldom have more to do than to confirm it.
+        with suppress(np.linalg.LinAlgError):
+            current = _settle_roughly(system, half_widths, current, noiseless, kept)
+    kriging = Kriging.fit(current, kept)
+    for _ in range(_MOST_ROUNDS):
+        current, move = _round(system, half_widths, current, kriging.weights, kriging.precision.diagonal())
+        if move < _SETTLED:
             break
-        precision = np.maximum(1 / variance - 1 / others_variance, _LEAST_PRECISION)
-        values[wide] = mean + (mean - others_mean) / (others_variance * precision)
-        noise[wide] = system.noise[wide] + 1 / precision
         # Released first, so that two large inverses are never held at once.
-        del kriging, diagonal
-        kriging = Kriging.fit(replace(system, values=values, noise=noise), kept)
+        del kriging
+        kriging = Kriging.fit(current, kept)
     return kriging
+
+
+def _settle_roughly(
+    system: System, half_widths: Floats, current: System, noiseless: System, kept: Floats | None
+) -> System:
+    solver = RoughSolver(system, noiseless.matrix(np.float32) if kept is None else kept)
+    for _ in range(_MOST_ROUNDS):
+        with np.errstate(all="ignore"):
+            current, move = _round(system, half_widths, current, *solver.solve(current.values, current.noise))
+        if not np.isfinite(current.values + current.noise).all():
+            raise np.linalg.LinAlgError("float32 cannot tell these observations apart")
+        if move < _SETTLED:
+            break
+    return current
+
+
+def _round(
+    system: System, half_widths: Floats, current: System, weights: Floats, diagonal: Floats
+) -> tuple[System, float]:
+    """The next values and noises, and how far they move an estimate or its sigma."""
+    wide = np.flatnonzero(half_widths)
+    low, high = (system.values - half_widths)[wide], (system.values + half_widths)[wide]
+    values, noise = current.values.copy(), current.noise.copy()
+    added, weights, diagonal = (noise - system.noise)[wide], weights[wide], diagonal[wide]
+    others_mean, others_variance = values[wide] - weights / diagonal, 1 / diagonal - added
+    mean, variance = truncated_moments(others_mean, others_variance, low, high)
+    mean_now, variance_now = values[wide] - added * weights, added * (1 - added * diagonal)
+    move = max(np.abs(mean_now - mean).max(), np.abs(variance_now**0.5 - variance**0.5).max())
+    precision = np.maximum(1 / variance - 1 / others_variance, _LEAST_PRECISION)
+    values[wide] = mean + (mean - others_mean) / (others_variance * precision)
+    noise[wide] = system.noise[wide] + 1 / precision
+    return replace(system, values=values, noise=noise), float(move)

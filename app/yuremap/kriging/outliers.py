@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from yuremap.kriging.covariance import Floats
-from yuremap.kriging.solve import Kriging
+from yuremap.kriging.rough import InverseRoot
 from yuremap.kriging.system import System
 
 _SIGMAS = 4.0
@@ -41,8 +41,9 @@ def find_outliers(
     """
     if not len(system):
         return {}
-    kriging = Kriging.fit(system)
-    weights, diagonal = kriging.weights.copy(), kriging.precision.diagonal().copy()
+    inverse = InverseRoot.of(system)
+    weights_of_all = inverse.times(system.values)
+    weights, diagonal = weights_of_all.copy(), inverse.diagonal()
     standing, severity = np.ones(len(system), dtype=bool), np.zeros(len(system))
     # Striking an observation out of the inverse subtracts one outer product, kept here as its vector.
     struck = np.empty((0, len(system)))
@@ -63,15 +64,15 @@ def find_outliers(
         if next_out is None:
             break
         worst = int(np.argmax(np.where(next_out, surprise, -1)))
-        column = (kriging.precision[worst] - struck[:, worst] @ struck) / np.sqrt(diagonal[worst])
+        column = (inverse.row(worst) - struck[:, worst] @ struck) / np.sqrt(diagonal[worst])
         weights -= column * weights[worst] / np.sqrt(diagonal[worst])
         standing[worst], severity[worst] = False, 1 if blatant[worst] else min(now[worst], 1)
         diagonal = np.where(standing, diagonal - column**2, 1)
         struck = np.vstack([struck, column])
     # Judged again without any of them, which clears one that was only in bad company.
     out = np.flatnonzero(~standing)
-    covariance = np.linalg.inv(kriging.precision[np.ix_(out, out)])
-    misfit = covariance @ kriging.weights[out]
+    covariance = np.linalg.inv(inverse.among(out))
+    misfit = covariance @ weights_of_all[out]
     severity = np.minimum(severity[out], share_of_limit(misfit, out))
     rows = np.column_stack([misfit, covariance.diagonal(), severity]).tolist()
     return {int(index): Outlier(*row) for index, row in zip(out, rows, strict=True) if row[2] > DOUBTFUL}

@@ -1,6 +1,7 @@
 """Observations with everything that their covariance is made of."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -9,6 +10,8 @@ from yuremap.kriging.covariance import Exponentials, Floats, distances
 
 # Entries in a working array, which bounds the memory that a step takes.
 _CHUNK = 250_000
+# Rows of a symmetric matrix that are made or mirrored at a time, so that they stay in the cache.
+_BAND = 32
 
 
 def chunks(count: int, row_length: int) -> list[slice]:
@@ -55,28 +58,31 @@ class System:
         """The covariance of each observation (rows) with the field at each point (columns)."""
         return self.covariance(distances(self.x, self.y, x, y), self.exposure) + self.features.T @ features
 
-    def matrix(self) -> Floats:
+    def matrix(self, dtype: type[np.floating[Any]] = np.float64) -> Floats:
         """The covariance between all pairs of observations."""
-        matrix = np.empty((len(self), len(self)))
-        for rows in chunks(len(self), len(self)):
-            apart = distances(self.x[rows], self.y[rows], self.x, self.y)
-            matrix[rows] = self.features[:, rows].T @ self.features + self._among(rows, apart)
-        for error in self.shared_errors:
-            members = np.flatnonzero(error.sizes)
-            for part in (members[rows] for rows in chunks(len(members), len(members))):
-                apart = distances(self.x[part], self.y[part], self.x[members], self.y[members])
-                sizes = np.outer(error.sizes[part], error.sizes[members])
-                matrix[np.ix_(part, members)] += sizes * error.correlation(apart)
+        matrix = np.empty((len(self), len(self)), dtype=dtype)
+        x, y, features = (array.astype(dtype) for array in (self.x, self.y, self.features))
+        for start in range(0, len(self), _BAND):
+            rows, columns = slice(start, start + _BAND), slice(start + _BAND)
+            apart = distances(x[rows], y[rows], x[columns], y[columns])
+            band = self._among(rows, columns, apart)
+            band += features[:, rows].T @ features[:, columns]
+            for error in self.shared_errors:
+                if (members := np.flatnonzero(error.sizes[rows])).size:
+                    sizes = np.outer(error.sizes[rows][members], error.sizes[columns])
+                    band[members] += sizes * error.correlation(apart[members])
+            matrix[rows, columns] = band
+            matrix[:start, rows] = band[:, :start].T
         matrix[np.diag_indices(len(self))] += self.noise
         return matrix
 
-    def _among(self, rows: slice, apart: Floats) -> Floats:
+    def _among(self, rows: slice, columns: slice, apart: Floats) -> Floats:
         if self.exposure is None:
             return self.covariance(apart)
         total = np.zeros_like(apart)
         for term, seen in zip(self.covariance.terms, self.exposure, strict=True):
             if seen[rows].any():
-                total += term(apart) * seen[rows, None] * seen
+                total += term(apart) * seen[rows, None] * seen[columns]
         return total
 
 
@@ -89,6 +95,8 @@ def invert(matrix: Floats) -> tuple[Floats, float]:
         raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
     log_determinant = 2 * float(np.log(factor.diagonal()).sum())
     inverse = lapack.dpotri(factor, lower=False, overwrite_c=True)[0].T
-    for rows in chunks(len(inverse), len(inverse)):
-        inverse[rows] += np.triu(inverse[:, rows].T, rows.start + 1)
+    for start in range(0, len(inverse), _BAND):
+        rows = slice(start, start + _BAND)
+        inverse[:start, rows] = inverse[rows, :start].T
+        inverse[rows, rows] += np.tril(inverse[rows, rows], -1).T
     return inverse, log_determinant

@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
-from itertools import combinations
 
 import numpy as np
 
 from yuremap.model.arrays import Floats
 from yuremap.model.event import Segment
 from yuremap.model.frame import Frame, travel
+from yuremap.model.triangles import Triangles, areas
 
 _NEGLIGIBLE_KM = 1e-6
-_SLIVER_KM = 0.005
 
 
 def segment_corners(segment: Segment, frame: Frame, hypocentre_depth_km: float) -> Floats:
@@ -44,70 +42,17 @@ def _in_ring_order(corners: Floats) -> Floats:
 
 def ring_area(ring: Floats) -> float:
     """The area in km2 of four corners in ring order."""
-    return float(np.linalg.norm(np.cross(ring[2] - ring[0], ring[3] - ring[1]))) / 2
+    # Spelled out, since NumPy takes ten times as long over one pair of vectors.
+    (a, b, c), (d, e, f) = (ring[2:] - ring[:2]).tolist()
+    return math.hypot(b * f - c * e, c * d - a * f, a * e - b * d) / 2
 
 
-class _Triangle:
-    """A triangle in its own axes: the first side lies along u, and the third corner has v > 0."""
-
-    def __init__(self, corners: Floats) -> None:
-        side, other = corners[1] - corners[0], corners[2] - corners[0]
-        normal = np.cross(side, other)
-        u, w = side / np.linalg.norm(side), normal / np.linalg.norm(normal)
-        axes = np.array([u, np.cross(w, u), w])
-        # Python floats, which leave float32 cells in float32.
-        self._axes = np.column_stack([axes, -axes @ corners[0]]).tolist()
-        flat = (corners - corners[0]) @ axes[:2].T
-        steps = np.roll(flat, -1, axis=0) - flat
-        lengths = np.hypot(*steps.T)
-        self._sides = np.column_stack([flat, steps / lengths[:, None], lengths]).tolist()
-
-    def squared_distance(self, x: Floats, y: Floats, depth: float) -> Floats:
-        u, v, w = (a * x + b * y + (c * depth + d) for a, b, c, d in self._axes)
-        to_sides, inside = [], np.ones(x.shape, dtype=bool)
-        for start_u, start_v, step_u, step_v, length in self._sides:
-            along = u * step_u + v * step_v - (start_u * step_u + start_v * step_v)
-            inward = v * step_u - u * step_v - (start_v * step_u - start_u * step_v)
-            along -= np.clip(along, 0, length)
-            to_sides.append(along * along + inward * inward)
-            inside &= inward >= 0
-        squared: Floats = reduce(np.minimum, to_sides) * ~inside + w * w
-        return squared
-
-
-class _Line:
-    """What an upright triangle is from above: the line between its two farthest corners."""
-
-    def __init__(self, corners: Floats) -> None:
-        start, end = max(combinations(corners[:, :2].tolist(), 2), key=lambda pair: math.dist(*pair))
-        self._start, self._length = start, math.dist(start, end)
-        self._step = [
-            (to - at) / max(self._length, _NEGLIGIBLE_KM) for at, to in zip(start, end, strict=True)
-        ]
-
-    def squared_distance(self, x: Floats, y: Floats, depth: float) -> Floats:
-        east, north = x - self._start[0], y - self._start[1]
-        along = np.clip(east * self._step[0] + north * self._step[1], 0, self._length)
-        squared: Floats = (east - along * self._step[0]) ** 2 + (north - along * self._step[1]) ** 2
-        return squared
-
-
-_Part = _Triangle | _Line
-
-
-def _shadow(corners: Floats) -> _Part:
-    """A triangle as seen from above. A sliver is a line, since rounding would blur which side is inside."""
-    flat = corners * np.array([1, 1, 0])
-    is_sliver = ring_area(flat[[0, 1, 2, 2]]) <= _SLIVER_KM * np.ptp(flat, axis=0).max()
-    return _Line(flat) if is_sliver else _Triangle(flat)
-
-
-def _halves(ring: Floats) -> list[Floats]:
+def _halves(rings: Floats) -> Floats:
     """Two triangles follow a warped plane exactly at its edges. They share the shorter diagonal."""
-    if np.linalg.norm(ring[1] - ring[3]) < np.linalg.norm(ring[0] - ring[2]) - _NEGLIGIBLE_KM:
-        ring = np.roll(ring, 1, axis=0)
-    halves = (ring[[0, 1, 2]], ring[[2, 3, 0]])
-    return [half for half in halves if ring_area(half[[0, 1, 2, 2]]) > _NEGLIGIBLE_KM**2]
+    first, second = np.linalg.norm(rings[:, :2] - rings[:, 2:], axis=2).T
+    rings = np.where((second < first - _NEGLIGIBLE_KM)[:, None, None], np.roll(rings, 1, axis=1), rings)
+    halves = rings[:, [0, 1, 2, 2, 3, 0]].reshape(-1, 3, 3)
+    return np.asarray(halves[areas(halves) > _NEGLIGIBLE_KM**2])
 
 
 class Rupture:
@@ -116,17 +61,15 @@ class Rupture:
     def __init__(self, rings: Sequence[Floats], hypocentre_depth_km: float) -> None:
         self.rings = list(rings)
         self._depth = hypocentre_depth_km
-        halves = [half for ring in rings for half in _halves(ring)]
-        self._triangles = [_Triangle(half) for half in halves]
-        self._shadows = [_shadow(half) for half in halves]
+        halves = _halves(np.reshape(self.rings, (-1, 4, 3)))
+        self._triangles = Triangles.of(halves) if len(halves) else None
+        self._shadows = Triangles.from_above(halves) if len(halves) else None
 
     def distance(self, x: Floats, y: Floats, depth: float = 0.0) -> Floats:
         """The shortest 3-D distance in km from each point."""
         if not self._triangles or not x.size:
             return np.sqrt(x * x + y * y + (self._depth - depth) ** 2)
-        candidates = _candidates(self._triangles, x, y, depth)
-        nearest: Floats = reduce(np.minimum, (part.squared_distance(x, y, depth) for part in candidates))
-        return np.sqrt(nearest)
+        return self._triangles.distance(x, y, depth)
 
     def typical_joyner_boore(self, distance: Floats) -> Floats:
         """The Joyner-Boore distance that goes with a rupture distance, beside the fault's top edge."""
@@ -135,18 +78,6 @@ class Rupture:
 
     def joyner_boore(self, x: Floats, y: Floats) -> Floats:
         """The shortest distance in km to the fault's outline as seen from above, and 0 within it."""
-        if not self._triangles or not x.size:
+        if not self._shadows or not x.size:
             return np.sqrt(x * x + y * y)
-        parts = _candidates(self._shadows, x, y, 0.0)
-        nearest: Floats = reduce(np.minimum, (part.squared_distance(x, y, 0.0) for part in parts))
-        return np.sqrt(nearest)
-
-
-def _candidates(parts: Sequence[_Part], x: Floats, y: Floats, depth: float) -> Sequence[_Part]:
-    """The parts that can be the nearest one to any of these points."""
-    if len(parts) <= 4:
-        return parts
-    middle = np.array([(x.min() + x.max()) / 2]), np.array([(y.min() + y.max()) / 2])
-    gaps = np.sqrt([part.squared_distance(*middle, depth)[0] for part in parts])
-    reach = gaps.min() + math.hypot(np.ptp(x), np.ptp(y))
-    return [part for part, gap in zip(parts, gaps, strict=True) if gap <= reach]
+        return self._shadows.distance(x, y, 0.0)

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -19,6 +20,7 @@ MEASUREMENTS = frozenset({*MEASURES, "intensity_class"})
 _BAND_DEGREES = SAME_PLACE_KM / KM_PER_DEGREE
 # Keeps a list in which thousands share one id from taking minutes.
 _MOST_CANDIDATES = 50
+_LONGEST_KEPT = 100
 
 Entry = Mapping[str, Any]
 Position = tuple[float, float]
@@ -30,9 +32,17 @@ def station_key(label: object) -> str:
     >>> station_key("七ヶ浜町 東宮浜＊"), station_key("0123500"), station_key("ｉｓｋ005")
     ('七ケ浜町東宮浜', '123500', 'isk005')
     """
+    return _remembered_key(label) if isinstance(label, str) and len(label) <= _LONGEST_KEPT else _key(label)
+
+
+def _key(label: object) -> str:
     key = "".join(plain(as_text(label)).casefold().split()).rstrip("*").replace("ヶ", "ケ")
     digits = re.fullmatch(r"0*(\d+)(\.0)?", key)
     return digits[1] if digits else key
+
+
+# A national report asks for each name some twenty times.
+_remembered_key = lru_cache(maxsize=32_768)(_key)
 
 
 def position_of(entry: Entry) -> Position | None:

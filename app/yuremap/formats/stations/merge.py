@@ -75,7 +75,7 @@ class StationList:
 
     def placed(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         """The rows, placed by the register unless a station here or another row gives their position."""
-        if self._placer is None:
+        if self._placer is None or all(map(position_of, rows)):
             return rows
         finder = Finder([*self.stations, *rows])
         return [

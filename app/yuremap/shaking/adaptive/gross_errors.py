@@ -158,7 +158,10 @@ def _gap(measure: Measure, log_ratio: float) -> Message:
 def common_error_warnings(prior: Prior, network: Network) -> list[Message]:
     """Say so when most records of a measure miss the trend by one large factor, rejected ones included."""
     warnings = []
+    screened = {name for verdict in network.verdicts for name in verdict.screened}
     for name, measure in MEASURES.items():
+        if name not in screened:
+            continue
         recorded = np.array([verdict.screened.get(name, np.nan) for verdict in network.verdicts])
         if not (held := np.isfinite(recorded)).any():
             continue

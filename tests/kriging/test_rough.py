@@ -1,0 +1,56 @@
+"""A large network's float32 steps, against the same work done densely in float64."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from yuremap.kriging import intervals, rough
+from yuremap.kriging.covariance import Exponentials
+from yuremap.kriging.outliers import find_outliers
+from yuremap.kriging.system import SharedError, System
+from yuremap.model.measures.jma_intensity import INTENSITY
+
+COUNT = rough.MOST_EXACT + 50
+
+
+def features(x, y):
+    return np.array([np.ones_like(x), np.hypot(x, y) / 140])
+
+
+@pytest.fixture(scope="module")
+def network():
+    """Synthetic: a dense city in a wide country, with some stations 10 m apart and a shared error."""
+    random = np.random.default_rng(0)
+    x, y = random.normal(0, np.where(np.arange(COUNT) % 3, 300, 15), (2, COUNT))
+    x[:20], y[:20] = x[20:40] + 0.01, y[20:40]
+    shared = SharedError(0.4 * (np.arange(COUNT) % 7 == 0), Exponentials((0.25, 0.25), (30.0, np.inf)))
+    covariance = Exponentials((0.3, 0.35, 0.45), (0.5, 10.0, 60.0))
+    system = System(x, y, 0 * x, covariance, features(x, y), 0.001 + shared.sizes**2 / 2, (shared,))
+    return replace(system, values=np.linalg.cholesky(system.matrix()) @ random.normal(size=COUNT))
+
+
+@pytest.mark.parametrize("exact_share", [0, 0.3])
+def test_classes_give_the_map_of_the_dense_rounds(network, monkeypatch, exact_share):
+    random, width = np.random.default_rng(1), 1 / INTENSITY.scatter
+    wide = random.random(COUNT) >= exact_share
+    system = replace(network, values=np.where(wide, np.round(network.values / width) * width, network.values))
+    x, y = np.array([system.x, system.y]) + random.normal(0, 1, (2, COUNT)) * (np.arange(COUNT) % 2)
+
+    mean, variance = intervals.fit_intervals(system, wide * width / 2).predict(x, y, features(x, y))
+    monkeypatch.setattr(intervals, "MOST_EXACT", COUNT)
+    dense = intervals.fit_intervals(system, wide * width / 2).predict(x, y, features(x, y))
+    assert np.abs(mean - dense[0]).max() * INTENSITY.scatter < 0.02
+    assert np.sqrt(variance) == pytest.approx(np.sqrt(dense[1]), rel=0.03)
+
+
+def test_the_same_outliers_are_found(network, monkeypatch):
+    values, limit = network.values.copy(), np.full(COUNT, 3.5)
+    values[100:1000:100] += np.linspace(-9, 9, 9)
+    system = replace(network, values=values, noise=network.noise + 0.3)
+    found = find_outliers(system, limit, limit)
+    monkeypatch.setattr(rough, "MOST_EXACT", COUNT)
+    dense = find_outliers(system, limit, limit)
+    assert {100, 900} <= found.keys() == dense.keys()
+    for index, outlier in dense.items():
+        assert vars(found[index]) == pytest.approx(vars(outlier), rel=2e-3)
