@@ -68,12 +68,14 @@ def _settle_roughly(
 ) -> System:
     solver = RoughSolver(system, noiseless.matrix(np.float32) if kept is None else kept)
     for _ in range(_MOST_ROUNDS):
+        weights, diagonal = solver.solve(current.values, current.noise)
         with np.errstate(all="ignore"):
-            current, move = _round(system, half_widths, current, *solver.solve(current.values, current.noise))
-        if not np.isfinite(current.values + current.noise).all():
+            following, move = _round(system, half_widths, current, weights, diagonal)
+        if not np.isfinite(following.values + following.noise).all():
             raise np.linalg.LinAlgError("float32 cannot tell these observations apart")
         if move < _SETTLED:
             break
+        current = following
     return current
 
 
