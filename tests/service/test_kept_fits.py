@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from sqlalchemy import update
 
 from synthetic import PLANE, body, clustered_stations, station, write_grid
 from yuremap.service.background.housekeeping import keep_house
+from yuremap.service.http import pacing
+from yuremap.service.jobs import compute
 from yuremap.service.outputs import fits
 from yuremap.service.outputs.version import Version
 from yuremap.service.store.memory import Memory
@@ -113,7 +116,7 @@ def test_memory_keeps_the_last_used_within_its_size():
 def tidy_later(service, monkeypatch, days):
     later = time.time() + days * 86400
     with monkeypatch.context() as patch:
-        patch.setattr("yuremap.service.background.dropping.time", type("Clock", (), {"time": lambda: later}))
+        patch.setattr("yuremap.service.background.dropping.time", SimpleNamespace(time=lambda: later))
         keep_house(service.store)
 
 
@@ -154,3 +157,21 @@ def test_a_version_that_does_not_say_what_made_it_keeps_its_files(start, monkeyp
         db.execute(update(versions).values(result=result))
     tidy_later(service, monkeypatch, 3)
     assert len(files(service, "*/map.tif")) == 2
+
+
+def test_clicks_take_turns_only_while_a_version_is_being_made(start, monkeypatch):
+    service, waits, reports = mapped(start()), [], compute.station_reports
+
+    async def sleep(seconds):
+        waits.append(seconds)
+
+    monkeypatch.setattr(pacing, "anyio", SimpleNamespace(sleep=sleep))
+    monkeypatch.setattr(pacing, "time", SimpleNamespace(monotonic=lambda: 1.0))
+    monkeypatch.setattr(
+        compute, "station_reports", lambda made: [click(service) for _ in "abc"] and reports(made)
+    )
+    click(service)
+    service.post("/v1/events/quake/recompute")
+    service.work()
+    click(service)
+    assert waits == [0, 0.125, 0.25]

@@ -10,7 +10,7 @@ import numpy as np
 from yuremap.ground.soil import STATION_REACH_KM
 from yuremap.messages import Message, reason_fields, say, warning_fields
 from yuremap.model.arrays import Floats
-from yuremap.model.grid import UNCOVERED, WATER
+from yuremap.model.grid import UNCOVERED, WATER, GridInfo
 from yuremap.model.inferred_rupture import InferredRupture
 from yuremap.model.lattice import cell_centres
 from yuremap.model.measures import MEASURES
@@ -36,11 +36,8 @@ def number(value: float | np.floating[Any], digits: int = 6) -> float | None:
 
 def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[Message]) -> Json:
     """How a result was made. `origins` counts its cells or sites (the `noun`) by the origin of AVS30."""
-    request, source, infos = shaking.request, shaking.trend.source, shaking.network.soil.grids.infos
+    request, source = shaking.request, shaking.trend.source
     used = sum(verdict.used for verdict in shaking.verdicts)
-    under_stations = set(shaking.network.ground.origin.tolist())
-    grids = [(info, origins[i]) for i, info in enumerate(infos) if origins[i] or i in under_stations]
-    cautions = [caution for info, _ in grids for caution in info.cautions]
     event = request.event
     return {
         "event": event.model_dump(mode="json", exclude_defaults=True, exclude=set(event.model_extra or ()))
@@ -55,17 +52,25 @@ def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[M
         "units": shaking.bands,
         "grids": [
             {"name": info.name, "identity": info.identity, "credit": info.credit, f"{noun}s": count}
-            for info, count in grids
+            for info, count in _grids_used(shaking, origins)
         ],
         "coast": {"credit": sea.land.credit} if (sea := shaking.network.soil.sea) else None,
         "stations_used": used,
         "stations_rejected": len(shaking.verdicts) - used,
         "felt_reports_used": len(shaking.felt.used) if shaking.felt else 0,
         "not_received": not_received([_verdict_report(v) for v in shaking.verdicts if v.not_received]),
-        **warning_fields(
-            [*shaking.warnings, *warnings, *_ground_warnings(shaking, origins, noun), *cautions]
-        ),
+        **warning_fields(result_warnings(shaking, origins, noun, warnings)),
     }
+
+
+def result_warnings(shaking: Shaking, origins: Counter[int], noun: str, more: list[Message]) -> list[Message]:
+    cautions = [caution for info, _ in _grids_used(shaking, origins) for caution in info.cautions]
+    return [*shaking.warnings, *more, *_ground_warnings(shaking, origins, noun), *cautions]
+
+
+def _grids_used(shaking: Shaking, origins: Counter[int]) -> list[tuple[GridInfo, int]]:
+    infos, under_stations = shaking.network.soil.grids.infos, set(shaking.network.ground.origin.tolist())
+    return [(info, origins[i]) for i, info in enumerate(infos) if origins[i] or i in under_stations]
 
 
 def not_received(stations: list[Json]) -> list[Json]:

@@ -161,7 +161,9 @@ def _heartbeat(store: Store, job: Job, stopping: threading.Event) -> Iterator[Pr
             raise _AbandonedError
 
     threading.Thread(target=beat, name="heartbeat", daemon=True).start()
+    store.running.add(job.claim)
     try:
         yield progress
     finally:
+        store.running.discard(job.claim)
         ended.set()

@@ -10,6 +10,7 @@ from yuremap.messages import warning_fields
 from yuremap.model.errors import InputError, Problem
 from yuremap.products.site_list import json_rows
 from yuremap.service.events.paths import EventId, VersionName
+from yuremap.service.http.pacing import Pacer
 from yuremap.service.http.problems import documented
 from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.http.uploads import Upload, receive_upload
@@ -26,10 +27,14 @@ from yuremap.service.outputs.site_answers import (
 from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
 
+# While this process makes a version, clicks start this far apart, so that a crowd cannot hold it up.
+_CLICK_GAP_S, _LONGEST_WAIT_S = 0.125, 3.0
+
 
 def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
     errors = documented(400, 404, 409, 410, 413, 422, 503)
     router = APIRouter(prefix=VERSION_PATH, tags=["places"], responses=errors)
+    clicks = Pacer(_CLICK_GAP_S, _LONGEST_WAIT_S)
 
     @router.post(
         "/exposure",
@@ -68,6 +73,8 @@ def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
             answer, warnings = assess_point(opened, lon, lat)
             return answer_json(opened, warning_fields(warnings), [b'"place":', *json_rows(answer)])
 
+        if store.running:
+            await clicks.turn()
         return await pool.run(work)
 
     return router

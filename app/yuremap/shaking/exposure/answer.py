@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from yuremap.messages import Message, first_few, say, stored_warnings
+from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.assets import Assets
 from yuremap.model.errors import LimitError, Problem
@@ -18,7 +18,7 @@ from yuremap.shaking.exposure.people import Census
 from yuremap.shaking.exposure.points import estimate_points
 from yuremap.shaking.exposure.shapes import Overlay, Tally
 from yuremap.shaking.fitted import Shaking
-from yuremap.shaking.report import summary
+from yuremap.shaking.report import result_warnings
 from yuremap.shaking.screening import REACH_KM, looks_swapped
 from yuremap.shaking.sites import site_note as ground_note
 
@@ -76,7 +76,7 @@ class Answer:
             if note := ground_note(origin, moved_km):
                 self.notes[index] = note
         beyond = shaking.distance_warnings(found.distance_km, "site")
-        self.warnings += stored_warnings(summary(shaking, origins, "site", beyond))
+        self.warnings += result_warnings(shaking, origins, "site", beyond)
 
     def add_shapes(self, mapped: FinishedMap, census: Census | None) -> None:
         _check_work(mapped, list(self.assets.shapes.values()))
