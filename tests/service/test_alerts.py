@@ -94,9 +94,9 @@ def test_the_first_map_is_told_and_then_only_what_is_material(storage, start, ch
     service = start(alert_language="en")
     assert told(service, chat, body(1.5, mj=3.0)) == ""
     first = told(service, chat, body())
-    assert first.startswith("Intensity 5+ observed – Synthetic M6.0\n")
+    assert first.startswith("Intensity 5+ observed – Synthetic Mj 6.0 (Mw 5.8)\n")
     assert "Intensity 5+: 西市" in first
-    assert first.endswith(f"{PUBLIC}/#event=e")
+    assert first.endswith(f"{PUBLIC}/v1/events/e/versions/2/report.pdf\n{PUBLIC}/#event=e")
     assert told(service, chat, body(5.25, mj=6.1)) == told(service, chat, body(5.2, mj=6.2)) == ""
     service = start(alert_language="en")
     assert told(service, chat, body(mj=6.1)) == ""
@@ -107,7 +107,7 @@ def test_the_first_map_is_told_and_then_only_what_is_material(storage, start, ch
     for event_id in ("small", "e", "e"):
         service.post(f"/v1/events/{event_id}/cancel")
     settled(service)
-    assert [each["title"] for each in chat.chats[before:]] == ["CANCELLED – Synthetic M6.3"]
+    assert [each["title"] for each in chat.chats[before:]] == ["CANCELLED – Synthetic Mj 6.3 (Mw 6.1)"]
 
 
 def test_an_estimate_alone_is_told_as_one(start, chat):

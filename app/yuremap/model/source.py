@@ -36,7 +36,7 @@ class Source:
 def resolve_source(event: Event, warnings: list[Message]) -> Source:
     """The event's source. Whatever had to be assumed is added to `warnings`."""
     frame = Frame(event.lon, event.lat)
-    mw = _moment_magnitude(event, warnings)
+    mw = moment_magnitude(event, warnings)
     if event.depth_km < 0:
         warnings.append(say("hypocentre_above_sea_level", depth_km=event.depth_km))
     if event.depth_km == 0 and not event.fault:
@@ -63,10 +63,10 @@ def event_marks(event: Event) -> list[Message]:
 
 def event_type(event: Event) -> EventType:
     """As given, or as it will be inferred."""
-    return event.type or _infer_type(_moment_magnitude(event, []), event.depth_km, [])
+    return event.type or _infer_type(moment_magnitude(event, []), event.depth_km, [])
 
 
-def _moment_magnitude(event: Event, warnings: list[Message]) -> float:
+def moment_magnitude(event: Event, warnings: list[Message]) -> float:
     if event.mw is not None:
         return event.mw
     assert event.mj is not None

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from yuremap.geography import coast, towns
 from yuremap.messages import warning_fields
+from yuremap.model.headline import magnitude_text, time_text
 from yuremap.model.station import Station
 from yuremap.products.panel.content import Content, read_content
 from yuremap.products.panel.draw import draw_legend, draw_panel, shape_of
 from yuremap.products.panel.lettering import any_script, lettering, wrapped
-from yuremap.products.panel.marks import key_of
+from yuremap.products.panel.marks import NOTICE_COLOUR, key_of
 from yuremap.products.stored_map import warnings_in
 
 _DPI = 150
@@ -23,7 +23,7 @@ _MOST_WARNINGS, _MOST_PANELS = 6, 6
 # In inches: a map's longer side, the room around it, and a line of the title and of the footer.
 _MAP, _LEFT, _RIGHT, _ABOVE, _BELOW = 5.6, 0.3, 1.2, 0.35, 0.25
 _TITLE_LINE, _FOOTER_LINE, _NARROWEST = 0.22, 0.135, 8.0
-_GROUND_KEY = "水色：海 pale blue: sea   灰色：推定のない陸地 grey: land with no estimate"
+_GROUND_KEY = (("水色：海", "pale blue: sea"), ("灰色：推定のない陸地", "grey: land with no estimate"))
 _ESTIMATE = "推定値であり、気象庁の発表ではありません。 An estimate, not issued by JMA."
 _ESTIMATE_ABROAD = "An estimate, not issued by USGS or any other agency."
 
@@ -63,7 +63,7 @@ def draw_preview(content: Content, edition: str = "") -> Figure:
             axes_at(left, top, wide), content, measure, "en" if number % 2 or content.is_abroad else "ja"
         )
         draw_legend(axes_at(left + wide + 0.1, top, 0.18), measure)
-    colour = "#b00020" if content.notices else "black"
+    colour = NOTICE_COLOUR if content.notices else "black"
     figure.text(
         0.5, 1 - 0.1 / height, "\n".join(title), ha="center", va="top", size=12, c=colour, **lettering()
     )
@@ -73,29 +73,28 @@ def draw_preview(content: Content, edition: str = "") -> Figure:
 
 def _title(content: Content, edition: str, width: int) -> list[str]:
     event = content.event
-    when = "" if event.time is None else f"{event.time:%Y-%m-%d %H:%M %Z}".strip()
+    when = "" if event.time is None else time_text(event.time, not content.is_abroad)
     size = f"{content.tags['resolution_m']} m"
-    facts = [when, f"Mw {event.mw:.1f}", f"深さ depth {event.depth_km:g} km", size, edition]
+    depth = f"{content.caption('深さ', 'depth')} {event.depth_km:g} km"
+    facts = [when, magnitude_text(event.mj, event.mw), depth, size, edition]
     name = " - ".join([*content.notices, (event.name or event.id or "Earthquake")[:60]])
     return [
         *wrapped(name, width, 2),
-        *wrapped(content.caption("   ".join(filter(None, facts))), width + 12, 2),
+        *wrapped("   ".join(filter(None, facts)), width + 12, 2),
     ]
 
 
 def _footer(content: Content, width: int) -> list[str]:
     tags = content.tags
     notes = warning_fields(warnings_in(tags))["warnings"]
-    own = tags.get("credit", "")
-    credits = filter(None, [own, *(credit for credit in (coast.CREDIT, towns.CREDIT) if credit not in own)])
     lines = [
-        content.caption(f"{key_of(content)}   {_GROUND_KEY}"),
+        "   ".join([*key_of(content), *(content.caption(*words) for words in _GROUND_KEY)]),
         _ESTIMATE_ABROAD if content.is_abroad else _ESTIMATE,
     ]
     lines += [
         f"Yuremap, {tags['method']}. Stations used: {tags['stations_used']}. Site grid: {tags['grid']}."
     ]
-    lines += [f"Credit: {'; '.join(credits)}"]
+    lines += [f"Credit: {'; '.join(content.credits())}"]
     lines += notes[:_MOST_WARNINGS]
     if len(notes) > _MOST_WARNINGS:
         lines.append(f"The GeoTIFF's tags hold {len(notes) - _MOST_WARNINGS} more warnings.")

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,8 @@ import rasterio
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
+from yuremap.geography import coast, towns
+from yuremap.messages.wording import Language
 from yuremap.model.arrays import Floats
 from yuremap.model.event import Event
 from yuremap.model.felt import is_felt_report
@@ -23,7 +24,8 @@ from yuremap.model.station import Station
 from yuremap.products.colours import classed_first
 from yuremap.products.stored_map import can_read, lattice_of, notices, read_band
 
-_JAPANESE_WORD = re.compile(r"\S*[ぁ-んァ-ヶ一-鿿]\S* ?")
+# A picture says this for SCENARIO, a word that makes a real earthquake read as an exercise.
+NO_OBSERVATIONS = "NO OBSERVATIONS"
 
 
 @dataclass(frozen=True)
@@ -35,14 +37,25 @@ class Content:
     # Rows of longitude and latitude, by the kind of mark that they take.
     stations: dict[str, Floats]
     notices: list[str]
+    # With none, captions are in both languages, and abroad in English alone.
+    language: Language | None = None
+    # The greatest class that is claimed for the map. Stray cells above it get no numeral.
+    top_class: str | None = None
 
     @property
     def is_abroad(self) -> bool:
         return not in_japan(self.event)
 
-    def caption(self, both: str) -> str:
-        """Words of our own in Japanese and English. Abroad, the English stands alone."""
-        return _JAPANESE_WORD.sub("", both) if self.is_abroad else both
+    def caption(self, ja: str, en: str) -> str:
+        if self.language is None and not self.is_abroad:
+            return f"{ja} {en}"
+        return ja if self.language == "ja" else en
+
+    def credits(self, *more: str) -> list[str]:
+        """The map's own, and those of what a panel adds to it."""
+        own = self.tags.get("credit", "")
+        others = dict.fromkeys([coast.CREDIT, towns.CREDIT, *more])
+        return [*filter(None, [own]), *(credit for credit in others if credit not in own)]
 
 
 def read_content(
@@ -50,7 +63,8 @@ def read_content(
 ) -> Content:
     """`longest_side` should be fewer than a panel's pixels, so that drawing drops no cell."""
     bands, bounds, tags = _shrunk(geotiff, most_measures, longest_side)
-    event, marks = Event.model_validate_json(tags["event"]), ["CANCELLED"] * cancelled + notices(tags)
+    event = Event.model_validate_json(tags["event"])
+    marks = ["CANCELLED"] * cancelled + [word.replace("SCENARIO", NO_OBSERVATIONS) for word in notices(tags)]
     return Content(bands, bounds, tags, event, _by_mark(stations, tags), marks)
 
 

@@ -9,34 +9,32 @@ from matplotlib.transforms import Bbox
 
 from yuremap.model.arrays import Floats
 from yuremap.model.source import resolve_source
-from yuremap.products.panel.content import Content
+from yuremap.products.panel.content import NO_OBSERVATIONS, Content
 from yuremap.products.panel.lettering import HALO, lettering
 
-_NOTICES = {
-    "CANCELLED": "取消 CANCELLED",
-    "DRILL": "訓練 DRILL",
-    "SYNTHETIC": "架空データ SYNTHETIC",
-    "SCENARIO": "想定・観測なし SCENARIO, no observations",
-}
-# Each kind of station: its words in the key, and its mark.
-_STATIONS: dict[str, tuple[str, dict[str, Any]]] = {
-    "used": ("○ 観測点 station", {"marker": "o", "mfc": "white"}),
-    "felt": ("▫ 体感報告 felt report", {"marker": "s", "mfc": "none"}),
-    "rejected": ("× 除外 rejected", {"marker": "x", "path_effects": HALO}),
-    "suspect": ("◇ 周囲と合わない観測値 suspect", {"marker": "D", "mfc": "white"}),
-    "not_received": ("△ 5弱以上とみられるが未入電 not received", {"marker": "^", "mfc": "white"}),
+NOTICE_COLOUR = "#b00020"
+_NOTICES = {"CANCELLED": "取消", "DRILL": "訓練", "SYNTHETIC": "架空データ", NO_OBSERVATIONS: "観測値なし"}
+# Each kind of station: its sign and words in the key, and its mark.
+_STATIONS: dict[str, tuple[tuple[str, str, str], dict[str, Any]]] = {
+    "used": (("○", "観測点", "station"), {"marker": "o", "mfc": "white"}),
+    "felt": (("▫", "体感報告", "felt report"), {"marker": "s", "mfc": "none"}),
+    "rejected": (("×", "除外", "rejected"), {"marker": "x", "path_effects": HALO}),
+    "suspect": (("◇", "周囲と合わない観測値", "suspect"), {"marker": "D", "mfc": "white"}),
+    "not_received": (("△", "5弱以上とみられるが未入電", "not received"), {"marker": "^", "mfc": "white"}),
 }
 _CROWD = 60
 # In points.
 _STAR, _FLAG, _DOT, _CROWDED_DOT = 12, 3.5, 3.5, 1.7
 
 
-def key_of(content: Content) -> str:
+def key_of(content: Content) -> list[str]:
     """The marks that this map has, in words."""
-    fault = ["□ 断層 fault"] if content.event.fault else []
-    fault += ["- - 揺れから推定した断層 fault inferred from shaking"] if _inferred_trace(content) else []
-    stations = [words for kind, (words, _) in _STATIONS.items() if kind in content.stations]
-    return "   ".join(["☆ 震央 epicentre", *fault, *stations])
+    marks = [("☆", "震央", "epicentre")]
+    marks += [("□", "断層", "fault")] if content.event.fault else []
+    if _inferred_trace(content):
+        marks.append(("- -", "揺れから推定した断層", "fault inferred from shaking"))
+    marks += [words for kind, (words, _) in _STATIONS.items() if kind in content.stations]
+    return [f"{sign} {content.caption(ja, en)}" for sign, ja, en in marks]
 
 
 def draw_stations(axes: Axes, content: Content) -> list[Bbox]:
@@ -63,9 +61,8 @@ def draw_source(axes: Axes, content: Content) -> Bbox:
         axes.plot(_unwrapped(lon, content), lat, color="black", linewidth=0.9, path_effects=HALO, zorder=3)
     if trace := _inferred_trace(content):
         lon, lat = np.transpose(trace)
-        axes.plot(
-            _unwrapped(lon, content), lat, "--", color="black", linewidth=1.2, path_effects=HALO, zorder=3
-        )
+        # It runs through the strongest shaking, which a halo would hide.
+        axes.plot(_unwrapped(lon, content), lat, color="black", linewidth=0.6, dashes=(5, 4), zorder=3)
     east = float(_unwrapped(np.array(event.lon), content))
     axes.plot(east, event.lat, "*", ms=_STAR, mfc="white", mec="black", zorder=8)
     return around(axes, east, event.lat, _STAR)
@@ -80,8 +77,8 @@ def draw_notices(axes: Axes, content: Content) -> list[Bbox]:
     """On each panel, since people crop pictures."""
     if not content.notices:
         return []
-    stamp = "\n".join(content.caption(_NOTICES[notice]) for notice in content.notices)
-    style = {"color": "white", "bbox": {"facecolor": "#b00020", "edgecolor": "white"}, **lettering()}
+    stamp = "\n".join(content.caption(_NOTICES[notice], notice) for notice in content.notices)
+    style = {"color": "white", "bbox": {"facecolor": NOTICE_COLOUR, "edgecolor": "white"}, **lettering()}
     text = axes.text(0.025, 0.975, stamp, transform=axes.transAxes, va="top", zorder=9, **style)
     return [text.get_window_extent().padded(5 * axes.figure.dpi / 72)]
 

@@ -20,7 +20,7 @@ from yuremap.shaking.report import Json, not_received
 _EVENTS = select(*(column for column in events.c if column.name not in ("edits", "told")))
 _VERSIONS = select(*(column for column in versions.c if column.name not in ("inputs", "result")))
 _MAXIMA = ("max_observed_class", "max_estimated_class")
-_FIRST_PRODUCTS = ("map.tif", "map.png", "summary.json", "municipalities.csv")
+_FIRST_PRODUCTS = ("map.tif", "map.png", "report.pdf", "summary.json", "municipalities.csv")
 
 
 def is_version(event_id: str, number: int) -> ColumnElement[bool]:

@@ -12,6 +12,7 @@ from fastapi import APIRouter, Query
 from fastapi import Request as HttpRequest
 from fastapi.responses import JSONResponse, Response
 
+from yuremap.messages.wording import Language
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.measures import MEASURES
 from yuremap.model.request import Options
@@ -28,7 +29,7 @@ from yuremap.service.http.thread_pool import ThreadPool
 from yuremap.service.outputs.addresses import VERSION_PATH, about, absolute, title
 from yuremap.service.outputs.documents import StacItem
 from yuremap.service.outputs.exports import GEOJSON, Export, exports_of
-from yuremap.service.outputs.rasters import close_up_lattice, in_degrees, pictured, write_recomputed
+from yuremap.service.outputs.rasters import close_up_lattice, in_degrees, write_recomputed
 from yuremap.service.outputs.serving import PRODUCTS, Product, serve_product, version_headers
 from yuremap.service.outputs.version import MAP, Version
 from yuremap.service.store import Store
@@ -37,6 +38,7 @@ _Crs = Annotated[str | None, Query(pattern=r"^[Ee][Pp][Ss][Gg]:[0-9]{4,6}$", des
 _Measure = Annotated[
     str | None, Query(description="The measure to outline, in place of the one with classes")
 ]
+_Lang = Annotated[Language | None, Query(description="By default Japanese in Japan, and English elsewhere")]
 _DOCUMENTS = ("summary.json", "municipalities.csv", "stac.json", "layers.json", "WMTSCapabilities.xml")
 _ERRORS = documented(404, 409, 410, 412, 413, 422, 503)
 
@@ -106,18 +108,18 @@ def export_routes(store: Store, pool: ThreadPool) -> APIRouter:
         http: HttpRequest,
         crs: _Crs = None,
         measure: _Measure = None,
+        lang: _Lang = None,
     ) -> Response:
         opened = await to_thread.run_sync(Version.open, store, id, version)
         if name in PRODUCTS and crs is None and measure is None:
             return await serve_product(http, pool, opened, name, PRODUCTS[name], shown=name)
         export, given = await to_thread.run_sync(_choose, opened, name, crs, measure)
-        # A picture that was made before the event was cancelled does not say so.
-        cancelled = "cancelled" if name == "map.png" and opened.event.cancelled_by else None
-        variant = _variant(name, *given.values(), cancelled)
+        given |= {"lang": lang} if lang and "lang" in export.parameters else {}
+        variant = _variant(name, *given.values(), await to_thread.run_sync(export.state, opened))
         if export.reads_cells and await to_thread.run_sync(opened.find, variant) is None:
             await pool.run(lambda: in_degrees(opened, *filter(None, [measure or export.measure])))
-        if name == "map.png" and await to_thread.run_sync(opened.find, variant) is None:
-            await pool.run(lambda: pictured(opened))
+        if export.prepare and await to_thread.run_sync(opened.find, variant) is None:
+            await pool.run(partial(export.prepare, opened))
         product = Product(export.media_type, partial(export.write, **given))
         return await serve_product(http, pool, opened, variant, product, shown=name)
 

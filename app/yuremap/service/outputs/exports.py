@@ -1,5 +1,6 @@
 """The table of a version's exports. Each is made on its first request, and kept."""
 
+import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -8,7 +9,10 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-from yuremap.messages import warning_fields
+from yuremap.messages import stored_warnings, warning_fields
+from yuremap.messages.wording import Language
+from yuremap.model.headline import time_text
+from yuremap.model.japan import in_japan
 from yuremap.model.measures import MEASURES
 from yuremap.model.scale import leading_scale
 from yuremap.products import vectors
@@ -18,15 +22,18 @@ from yuremap.products.mesh_csv import write_mesh_csv
 from yuremap.products.qgis_style import add_styles, write_style
 from yuremap.products.reprojection import reproject
 from yuremap.products.shakemap_grid import Issue, grid_measures, write_grid_xml, write_uncertainty_xml
-from yuremap.products.stored_map import StoredMap, notices, open_stored, with_derived
+from yuremap.products.stored_map import StoredMap, notices, open_stored, warnings_in, with_derived
 from yuremap.products.web_tiles import read_header
 from yuremap.service.http.downloads import GEOTIFF
 from yuremap.service.outputs.rasters import DEGREES, in_degrees, measure_of, pictured, write_layer
 from yuremap.service.outputs.refit import changes_over, refit, with_measures
 from yuremap.service.outputs.version import MAP, Version
+from yuremap.service.summaries.making import version_summary
 from yuremap.shaking.profile import distance_profile
 
 GEOJSON = "application/geo+json"
+# Fewer than the pixels across the report's map.
+_REPORT_CELLS = 860
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,10 @@ class Export:
     role: str = "data"
     # A measure that it reads, which the version may not have listed.
     measure: str | None = None
+    # Makes any other product that it reads, which a writer may not do.
+    prepare: Callable[[Version], object] | None = None
+    # Names what it shows that can change after the version is made. Each state is a file of its own.
+    state: Callable[[Version], str | None] = lambda _: None
 
 
 def _write_reprojected(version: Version, path: Path, crs: str) -> None:
@@ -112,10 +123,43 @@ def _write_picture(version: Version, path: Path) -> None:
     from yuremap.products.preview import write_preview
 
     made = datetime.fromtimestamp(version.row.finished_at, UTC)
-    edition = f"第{version.row.number}版 version {version.row.number} ({made:%Y-%m-%d %H:%M} UTC)"
+    number, is_in_japan = version.row.number, in_japan(version.request.event)
+    edition = f"第{number}版 " * is_in_japan + f"version {number} ({time_text(made, is_in_japan)})"
     write_preview(
         pictured(version), path, version.request.drawn_stations, edition, bool(version.event.cancelled_by)
     )
+
+
+def _if_cancelled(version: Version) -> str | None:
+    return "cancelled" if version.event.cancelled_by else None
+
+
+def _reported(version: Version) -> Path:
+    return in_degrees(version, leading_scale(version.request.event).name)
+
+
+def _summary_digest(version: Version) -> str:
+    """A summary changes when the event is cancelled, and when boundaries or people are installed."""
+    return hashlib.sha256(version_summary(version).model_dump_json().encode()).hexdigest()[:12]
+
+
+def _write_report(version: Version, path: Path, lang: Language | None = None) -> None:
+    from yuremap.products.panel.content import read_content
+    from yuremap.summary.report.facts import Facts
+    from yuremap.summary.report.page import write_report
+
+    language: Language = lang or ("ja" if in_japan(version.request.event) else "en")
+    content = read_content(
+        _reported(version),
+        version.request.drawn_stations,
+        cancelled=bool(version.event.cancelled_by),
+        most_measures=1,
+        longest_side=_REPORT_CELLS,
+    )
+    made = datetime.fromtimestamp(version.row.finished_at, UTC)
+    warnings = [*stored_warnings(version.result["summary"]), *warnings_in(content.tags)]
+    content = replace(content, language=language)
+    write_report(Facts(version_summary(version), content, made, warnings, language), path)
 
 
 def _write_grid(version: Version, path: Path, write: Callable[..., None] = write_grid_xml) -> None:
@@ -141,7 +185,26 @@ def _write_trend(version: Version, path: Path) -> None:
 _FIXED = {
     MAP: Export("Every measure and its sigma", GEOTIFF, _write_reprojected, ("crs",)),
     "map.qml": Export("QGIS style of map.tif", "application/xml", _write_map_style, (), False, "metadata"),
-    "map.png": Export("A picture of the map", "image/png", _write_picture, (), False, "overview"),
+    "map.png": Export(
+        "A picture of the map",
+        "image/png",
+        _write_picture,
+        (),
+        False,
+        "overview",
+        prepare=pictured,
+        state=_if_cancelled,
+    ),
+    "report.pdf": Export(
+        "A report on one A4 page",
+        "application/pdf",
+        _write_report,
+        ("lang",),
+        False,
+        "overview",
+        prepare=_reported,
+        state=_summary_digest,
+    ),
     "contours.geojson": Export("The area of each class", GEOJSON, _write_contours, ("measure",)),
     "isolines.geojson": Export("Smooth lines between the classes", GEOJSON, _write_isolines, ("measure",)),
     "stations.geojson": Export("The stations", GEOJSON, _write_stations, reads_cells=False),

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import datetime
 
 from yuremap.messages import Message, first_few, say
 from yuremap.messages.wording import Language
+from yuremap.model.headline import magnitude_text, time_text
 from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.text import printable
 from yuremap.service.notifications.alerts.situation import Situation, threshold_class
@@ -14,7 +15,6 @@ from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 from yuremap.summary.model import MunicipalitySummary
 
-_JST = timezone(timedelta(hours=9), "JST")
 _CLASSES_SHOWN, _PLACES_SHOWN, _WARNINGS_SHOWN = 3, 6, 3
 _LONGEST_TITLE, _LONGEST_LINE = 150, 400
 # What starts a tag, a mention, a link, emphasis, a template or an encoded header in some channel.
@@ -66,7 +66,9 @@ class Wording:
         lines += [say("alert_warning", warning=each) for each in shown]
         if (more := len(critical) - _WARNINGS_SHOWN) > 0:
             lines.append(say("alert_more_warnings", count=more))
-        return self._alert(say("alert_update", answer=answer) if news else answer, lines)
+        return self._alert(
+            say("alert_update", answer=answer) if news else answer, lines, self.version["links"]["report.pdf"]
+        )
 
     def of_no_map(self, stated: str | None) -> Json:
         lines = [say("alert_stated", level=stated)] if stated else []
@@ -91,9 +93,9 @@ class Wording:
         is_observed = place.observed_class == place.worst_class
         return name if is_observed else self._words(say("alert_place_estimated", name=name))
 
-    def _alert(self, answer: Message, lines: Sequence[Message]) -> Json:
+    def _alert(self, answer: Message, lines: Sequence[Message], *links: str) -> Json:
         event = self.version["event"]
-        magnitude = f"M{event['mj']:.1f}" if event["mj"] else f"Mw{event['mw']:.1f}"
+        magnitude = magnitude_text(event["mj"], event["mw"])
         name = f"{(event['name'] or self.event_id)[:60]} {magnitude}"
         title = say("alert_title", answer=answer, earthquake=name)
         about = say(
@@ -104,15 +106,13 @@ class Wording:
         )
         if self.drill:
             title, lines = say("alert_drill_title", title=title), [say("alert_drill"), *lines]
-        body = [*(as_text(self._words(line)) for line in (*lines, about)), self.link]
+        body = [*(as_text(self._words(line)) for line in (*lines, about)), *links, self.link]
         return {"title": as_text(self._words(title), _LONGEST_TITLE), "body": "\n".join(body)}
 
     def _time(self) -> str | None:
         if (given := self.version["event"]["time"]) is None:
             return None
-        if (time := datetime.fromisoformat(given)).tzinfo and 1 < time.year < 9999:
-            time = time.astimezone(_JST if self.version["scale"] == INTENSITY.name else UTC)
-        return f"{time:%Y-%m-%d %H:%M %Z}".strip()
+        return time_text(datetime.fromisoformat(given), self.version["scale"] == INTENSITY.name)
 
     def _words(self, message: Message) -> str:
         return message.ja if self.language == "ja" else message.en

@@ -1,0 +1,1 @@
+"""`report.pdf`: a version on one page, to print or to send."""
