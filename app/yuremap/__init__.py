@@ -5,16 +5,18 @@ from typing import TYPE_CHECKING
 from yuremap.model.errors import InputError, LimitError, YuremapError
 
 if TYPE_CHECKING:
-    from yuremap.library import estimate, make_map, write_map
+    from yuremap.library import Fit, estimate, fit, make_map, write_map
     from yuremap.source_library import find_asperities, simulate, soil_response
 
 __version__ = "0.2.0"
 __all__ = [
+    "Fit",
     "InputError",
     "LimitError",
     "YuremapError",
     "estimate",
     "find_asperities",
+    "fit",
     "make_map",
     "simulate",
     "soil_response",

@@ -1,7 +1,6 @@
 """The Python API for the finite source. Inputs and other keywords are as for `make_map`."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -11,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yuremap import source_workflow
-from yuremap.formats.files.folders import load
 from yuremap.formats.ground.soil_columns import Rows
 from yuremap.formats.request.assemble import read_request
-from yuremap.formats.request.inputs import Input
+from yuremap.formats.request.python_values import as_plain, inputs_of, table_inputs
+from yuremap.library_fit import Rows as Places
 from yuremap.model.errors import InputError, Problem
 from yuremap.settings import load_settings
 from yuremap.source.soil import Level, Passage
@@ -70,7 +69,7 @@ def find_asperities(
 
 def simulate(
     *inputs: _Input,
-    sites: _Table = (),
+    sites: Places = (),
     seed: int = 0,
     asperities: _Input | None = None,
     rupture_velocity_km_s: float | None = None,
@@ -102,12 +101,8 @@ def simulate(
     >>> motion["level"], motion["rate_hz"], len(motion["acceleration"])
     ('base', 100.0, 2)
     """
-    settings, table = load_settings(_path(grids_dir)), _rows(sites)
-    places: Input = (
-        replace(load(table, settings.max_bytes), holds_sites=True)
-        if isinstance(table, Path)
-        else {"sites": list(table)}
-    )
+    settings = load_settings(_path(grids_dir))
+    given = [*inputs_of(inputs, settings), *table_inputs(sites, "sites", settings)]
     wanted = source_workflow.Simulation(
         seed,
         None if asperities is None else _input(asperities),
@@ -116,7 +111,7 @@ def simulate(
         None if curves is None else _rows(curves),
         scale_to_map,
     )
-    request = read_request([*map(_input, inputs), places], options, settings)
+    request = read_request(given, as_plain(options), settings)
     report, records = source_workflow.simulate(
         request, wanted, settings, _path(output), file_format, progress
     )

@@ -1,8 +1,8 @@
 """The few functions that the routes, the command line and the library all call."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from yuremap.formats.stations.unlisted import read_cut
@@ -15,18 +15,19 @@ from yuremap.ground.soil import Sea
 from yuremap.messages import Message, say
 from yuremap.model.errors import GridError, InputError, LimitError, Problem
 from yuremap.model.lattice import Lattice
-from yuremap.model.request import Options, Request
+from yuremap.model.request import Options, Request, parse
+from yuremap.model.station import Site
 from yuremap.model.terms import TermSet
 from yuremap.model.text import quoted
 from yuremap.products.geotiff import write_geotiff
 from yuremap.products.reprojection import check_crs
 from yuremap.settings import Settings
 from yuremap.shaking.extent import requested_lattice
-from yuremap.shaking.fitted import Resources, Screened, Shaking, fit_shaking, screen_request
+from yuremap.shaking.fitted import Resources, Screened, Shaking, fit_shaking, screen_request, unknown_fields
 from yuremap.shaking.mapping import Progress, ShakingMap
 from yuremap.shaking.network import SiteData
 from yuremap.shaking.report import Json
-from yuremap.shaking.sites import estimates
+from yuremap.shaking.sites import estimates, site_estimates
 from yuremap.shaking.trend import equations_for
 from yuremap.shaking.validation import Trial, cross_validate
 from yuremap.term_sets import NO_TERMS, TermSets
@@ -151,6 +152,26 @@ def write_map(request: Request, path: Path, settings: Settings, progress: Progre
 def estimate(request: Request, settings: Settings) -> Json:
     with open_shaking(request, settings) as shaking:
         return estimates(shaking)
+
+
+def estimate_at(shaking: Shaking, sites: Sequence[Site], notes: Sequence[Message] = ()) -> Json:
+    """The sites and the summary from a fit that is already made. `notes` join its warnings."""
+    return site_estimates(_asked(shaking, [*notes, *unknown_fields("sites", sites)], sites=tuple(sites)))
+
+
+def map_of(shaking: Shaking, bbox: object, settings: Settings, notes: Sequence[Message] = ()) -> ShakingMap:
+    """A map from a fit that is already made. With no `bbox`, it has the request's own."""
+    options = shaking.request.options
+    if bbox is not None:
+        options = options.model_copy(update={"bbox": parse(Options, {"bbox": bbox}, "options").bbox})
+    shaking = _asked(shaking, notes, options=options)
+    max_cells = _max_cells(shaking.request, settings)
+    return ShakingMap(shaking, requested_lattice(shaking.request, max_cells), max_cells)
+
+
+def _asked(shaking: Shaking, notes: Sequence[Message], **changes: object) -> Shaking:
+    request = shaking.request.model_copy(update=changes)
+    return replace(shaking, request=request, warnings=(*shaking.warnings, *notes))
 
 
 def validate(request: Request, settings: Settings) -> tuple[list[Trial], list[Message]]:

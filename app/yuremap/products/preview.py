@@ -32,11 +32,18 @@ def write_preview(
     geotiff: Path, path: Path, stations: Sequence[Station] = (), edition: str = "", cancelled: bool = False
 ) -> None:
     """A panel for each measure, with the fault, the stations, the credit and the warnings."""
+    with any_script():
+        preview_figure(geotiff, stations, edition, cancelled).savefig(path, format="png", dpi=_DPI)
+
+
+def preview_figure(
+    geotiff: Path, stations: Sequence[Station] = (), edition: str = "", cancelled: bool = False
+) -> Figure:
     content = read_content(
         geotiff, stations, cancelled=cancelled, most_measures=_MOST_PANELS, longest_side=_LONGEST_SIDE
     )
     with any_script():
-        draw_preview(content, edition).savefig(path, format="png", dpi=_DPI)
+        return draw_preview(content, edition)
 
 
 def draw_preview(content: Content, edition: str = "") -> Figure:

@@ -10,6 +10,7 @@ from yuremap.gmpe.auto import infers_fault
 from yuremap.gmpe.equation import Equation
 from yuremap.messages import Message, first_few, say
 from yuremap.model.arrays import Floats
+from yuremap.model.fields import Value
 from yuremap.model.measures import MEASURES, fitted_measures
 from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.measures.peaks import PGV
@@ -197,9 +198,13 @@ def _input_warnings(request: Request) -> list[Message]:
         ("stations", request.stations),
         ("sites", request.sites),
     ):
-        if ignored := sorted({name for item in items for name in item.ignored_fields}):
-            warnings.append(say("unknown_fields", where=where, names=first_few(ignored, 20)))
+        warnings += unknown_fields(where, items)
     return warnings
+
+
+def unknown_fields(where: str, items: Sequence[Value]) -> list[Message]:
+    ignored = sorted({name for item in items for name in item.ignored_fields})
+    return [say("unknown_fields", where=where, names=first_few(ignored, 20))] if ignored else []
 
 
 def _station_warnings(verdicts: Sequence[Verdict], has_felt: bool) -> list[Message]:

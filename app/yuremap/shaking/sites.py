@@ -16,6 +16,17 @@ from yuremap.shaking.screening import REACH_KM, looks_swapped
 
 def estimates(shaking: Shaking) -> Json:
     """The sites in the order given, the stations, and the summary."""
+    about = site_estimates(shaking)
+    return {
+        "sites": about.pop("sites"),
+        "stations": station_reports(shaking),
+        "silent_stations": silent_reports(shaking),
+        **about,
+    }
+
+
+def site_estimates(shaking: Shaking) -> Json:
+    """The sites and the summary alone."""
     sites, frame, soil = shaking.request.sites, shaking.trend.source.frame, shaking.network.soil
     lon, lat, own = np.array([(site.lon, site.lat, site.avs30) for site in sites], float).reshape(-1, 3).T
     places, ground = shaking.locate.points(lon, lat, own)
@@ -46,13 +57,7 @@ def estimates(shaking: Shaking) -> Json:
     warnings = shaking.distance_warnings(places.distance, "site")
     if ashore := int(np.count_nonzero(ground.moved_km)):
         warnings.append(say("sites_take_nearest_land", count=ashore))
-    about = summary(shaking, Counter(ground.origin.tolist()), "site", warnings)
-    return {
-        "sites": rows,
-        "stations": station_reports(shaking),
-        "silent_stations": silent_reports(shaking),
-        **about,
-    }
+    return {"sites": rows, **summary(shaking, Counter(ground.origin.tolist()), "site", warnings)}
 
 
 def site_note(origin: int, moved_km: float) -> Message | None:

@@ -18,6 +18,7 @@ from yuremap.model.event import Event
 from yuremap.model.felt import count_instruments
 from yuremap.model.record import Record
 from yuremap.model.request import Request, parse
+from yuremap.model.station import Site
 from yuremap.model.text import quoted
 from yuremap.settings import Settings
 
@@ -28,7 +29,26 @@ _MOST_REPEATS = 10
 
 def read_request(inputs: Iterable[Input], options: Mapping[str, Any], settings: Settings) -> Request:
     """Join the inputs. `options` outrank any that the inputs hold."""
-    return _assembled(*_read(inputs, options, settings), settings)
+    return read_request_and_reading(inputs, options, settings)[0]
+
+
+def read_request_and_reading(
+    inputs: Iterable[Input], options: Mapping[str, Any], settings: Settings
+) -> tuple[Request, Reading]:
+    """The request, and how its files were read, for any that come later."""
+    named, reading, options = _read(inputs, options, settings)
+    return _assembled(named, reading, options, settings), reading
+
+
+def read_more_sites(
+    inputs: Iterable[Input], reading: Reading, settings: Settings
+) -> tuple[list[Site], list[Message]]:
+    """Sites for a request that is already fitted, and what their readers had to say."""
+    parts = [part for _, part in read_inputs(inputs, reading, settings)]
+    given = [site for part in parts for site in part.sites]
+    settings.check_counts(0, len(given))
+    sites = [parse(Site, site, f"sites[{index}]") for index, site in enumerate(given)]
+    return sites, [note for part in parts for note in part.notes]
 
 
 def read_request_and_records(

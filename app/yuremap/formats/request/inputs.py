@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from yuremap.formats.files.archives import Allowance, is_archive, unpack
 from yuremap.formats.files.document import Content, Document, Parts, UnknownFormError
@@ -12,12 +12,29 @@ from yuremap.formats.files.folders import load, paths_in
 from yuremap.formats.files.reading import Reading
 from yuremap.formats.request.faults import UnusableFaultError
 from yuremap.formats.request.readers import read_content, read_sites
+from yuremap.formats.tables.reader import read_site_table, read_station_table
 from yuremap.messages import first_few, say
 from yuremap.model.text import printable
 from yuremap.settings import Settings
 
+
+@dataclass(frozen=True)
+class Listed:
+    """A program's list. If it says what it `holds`, it is a table: of dicts, or of GeoJSON points."""
+
+    name: str
+    rows: list[Any]
+    holds: Literal["stations", "sites"] | None = None
+
+    def read(self, reading: Reading, settings: Settings) -> Parts:
+        content = Content.of_value(self.rows, self.name, reading, settings)
+        if self.holds == "sites":
+            return read_site_table(content)
+        return (read_station_table(content) if self.holds else None) or read_content(content)
+
+
 # A file, a folder of files, an upload, or a JSON value.
-Input = Path | Document | Mapping[str, Any]
+Input = Path | Document | Mapping[str, Any] | Listed
 
 # What lies beside inputs and is never one. These are not opened, since some are very large.
 _NEVER_INPUT = re.compile(
@@ -39,6 +56,9 @@ def read_inputs(
             found.append(
                 ("the request", read_content(Content.of_value(dict(given), "the request", reading, settings)))
             )
+            continue
+        if isinstance(given, Listed):
+            found.append((given.name, given.read(reading, settings)))
             continue
         for document, is_member in documents(given, allowance, settings.max_bytes, skipped):
             read = read_sites if document.holds_sites else read_content
