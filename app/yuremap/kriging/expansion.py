@@ -22,7 +22,7 @@ _NODE_COUNT = ORDER * ORDER
 # A point is near within this many half sides of a patch. Less shows in tight clusters at 50 m.
 _NEAR = 1.3
 # Cutting a patch in four pays once its cells times its near observations pass this.
-_WORTH_SPLITTING = 40_000
+_WORTH_SPLITTING = 80_000
 
 
 @lru_cache(maxsize=256)

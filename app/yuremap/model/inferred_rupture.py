@@ -57,11 +57,15 @@ class InferredRupture(UnknownRupture):
         self._scale_km = float(np.median(planes.length)) / 2
         self._edge = math.asinh(_TABLED_KM / self._scale_km)
         axis = self._scale_km * np.sinh(np.linspace(-self._edge, self._edge, _NODES, dtype=np.float32))
-        x, y = np.meshgrid(axis, axis)
-        rupture, from_above = planes.distances(depth_km, x.ravel(), y.ravel())
         near_field = near_field_km(mw)
-        self._table = (np.exp(np.log(rupture + near_field).mean(axis=0)) - near_field).reshape(x.shape)
-        self._table_from_above = mean_joyner_boore(from_above, axis=0).reshape(x.shape)
+        self._table, self._table_from_above = np.empty((2, _NODES, _NODES), dtype=np.float32)
+        # A few rows at a time, which stay in the cache.
+        for rows in (slice(start, start + 4) for start in range(0, _NODES, 4)):
+            x, y = np.meshgrid(axis, axis[rows])
+            rupture, from_above = planes.distances(depth_km, x.ravel(), y.ravel())
+            mean = np.exp(np.log(rupture + near_field).mean(axis=0)) - near_field
+            self._table[rows] = mean.reshape(x.shape)
+            self._table_from_above[rows] = mean_joyner_boore(from_above, axis=0).reshape(x.shape)
 
     def distance(self, x: Floats, y: Floats, depth: float = 0.0) -> Floats:
         return self._read(self._table, x, y)

@@ -112,7 +112,7 @@ class Station(Value):
     def measurements(self) -> dict[str, float]:
         """The numeric values that an instrument recorded, by measure."""
         return {
-            name: value for name, value in self if name in MEASURES and name != MMI.name and value is not None
+            name: value for name, value in self if value is not None and name != MMI.name and name in MEASURES
         }
 
     @property
