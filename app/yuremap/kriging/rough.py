@@ -1,6 +1,7 @@
 """Solves in float32, for the steps of a large network's fit whose result is a verdict or a start."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -16,7 +17,8 @@ _NEIGHBOURS = 24
 
 def _factor(matrix: Floats) -> Floats:
     """The upper Cholesky factor, made in the matrix's place."""
-    factor, failed = lapack.get_lapack_funcs("potrf", (matrix,))(matrix.T, lower=False, overwrite_a=True)
+    potrf: Any = lapack.spotrf if matrix.dtype == np.float32 else lapack.dpotrf
+    factor, failed = potrf(matrix.T, lower=False, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
     return np.asarray(factor)
@@ -35,7 +37,8 @@ class InverseRoot:
             factor = _factor(system.matrix(np.float32 if len(system) > MOST_EXACT else np.float64))
         except np.linalg.LinAlgError:
             factor = _factor(system.matrix())
-        return cls(lapack.get_lapack_funcs("trtri", (factor,))(factor, lower=False, overwrite_c=True)[0])
+        trtri: Any = lapack.strtri if factor.dtype == np.float32 else lapack.dtrtri
+        return cls(trtri(factor, lower=False, overwrite_c=True)[0])
 
     def diagonal(self) -> Floats:
         return np.asarray(np.einsum("ij,ij->i", self.root, self.root), dtype=float)
@@ -48,7 +51,7 @@ class InverseRoot:
 
     def among(self, indices: np.ndarray) -> Floats:
         rows = self.root[indices].astype(float)
-        return rows @ rows.T
+        return np.asarray(rows @ rows.T)
 
 
 class RoughSolver:

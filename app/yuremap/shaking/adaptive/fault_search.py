@@ -82,7 +82,7 @@ def _weigh(planes: Planes, trend: Trend, network: Network) -> Floats:
     features = np.delete(system.features, _FEATURES_OF_AN_UNKNOWN_FAULT, axis=0)
     precision, _ = invert(replace(system, covariance=fit_covariance(system), features=features).matrix())
     expected, misfits = trend.surface(measure, places), np.empty(_DRAWN)
-    for some in chunks(_DRAWN, 4 * len(system)):
+    for some in chunks(_DRAWN, len(system)):
         change = trend.surface(measure, _under(planes[some], trend.source, places)) - expected
         residuals = system.values - change / MEASURES[measure].scatter
         misfits[some] = np.einsum("ij,ij->i", residuals @ precision, residuals)
