@@ -1,11 +1,25 @@
 """One service for these tests, with a synthetic coast and one finished event."""
 
+import shutil
+
 import httpx
 import numpy as np
 import pytest
+from playwright.sync_api import sync_playwright
 
 from service.outputs.case import BOX, COASTAL, store
 from synthetic import running_service, write_grid
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        pytest.skip("needs chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
 
 
 @pytest.fixture(scope="package")

@@ -5,7 +5,6 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
 from itertools import combinations
 from pathlib import Path
 
@@ -13,39 +12,14 @@ import httpx
 import pytest
 import rasterio
 import shapely
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from service.outputs.browsing import visit
 from service.outputs.case import COASTAL, MARKUP, store
 from service.rig import until
 from synthetic import body, clustered_stations, free_port, running_service, station
 from yuremap.model.station import Station
 from yuremap.products.panel.content import read_content
-
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if CHROMIUM is None:
-        pytest.skip("needs chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@contextmanager
-def visit(browser, url, allowed="^$", **device):
-    """Fails on a console error that is not `allowed`, and on any request to another address."""
-    home, faults = re.match(r"http://[^/]+", url)[0], []
-    with browser.new_context(**{"locale": "en"} | device) as context:
-        page = context.new_page()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda request: request.url.startswith(f"{home}/") or faults.append(request.url))
-        page.goto(url)
-        yield page
-    assert [fault for fault in faults if not re.search(allowed, fault)] == []
 
 
 def upload(page, event_id, **files):
@@ -65,7 +39,10 @@ def test_upload_see_click_and_download(browser, served, version):
         expect(page.locator("#event-list [aria-current] b")).to_have_text("Uploaded <i>case</i>")
         expect(page.locator("#chart circle")).to_have_count(30)
         expect(page.locator(".shaking .leaflet-tile-loaded").first).to_be_visible()
-        expect(page.locator("#warnings > .level-caution", has_text="Rejected 1 station")).to_be_visible()
+        rejection = page.locator("#warnings .level-caution", has_text="Rejected 1 station")
+        expect(rejection).to_be_hidden()
+        page.click("#warnings summary")
+        expect(rejection).to_be_visible()
 
         size = page.locator("#map").bounding_box()
         page.click("#map", position={"x": size["width"] * 0.63, "y": size["height"] * 0.88})

@@ -27,7 +27,7 @@ export class Refusal extends Error {
 
 export const linesOf = (error) => error.lines ?? [t("unreachable")];
 
-function askForKey() {
+export function askForKey() {
   asking ??= new Promise((resolve) => {
     const dialog = byId("key");
     dialog.returnValue = "";
@@ -41,9 +41,10 @@ function askForKey() {
   return asking;
 }
 
+/** Unless it is made `quietly`, a request that needs a key asks for one. */
 export async function request(url, options = {}) {
   const response = await fetch(url, { ...options, headers: key ? { "X-API-Key": key } : {} });
-  if (response.status === 401) {
+  if (response.status === 401 && !options.quietly) {
     const isRead = options.method === undefined;
     if (isRead) sessionStorage.setItem("readsNeedKey", (readsNeedKey = true));
     if (!(isRead && declined) && (await askForKey())) return request(url, { ...options, signal: undefined });

@@ -1,22 +1,28 @@
 // Keeps the page in step with the service and with the address bar.
 
+import { drawAnswer } from "./answer.js";
 import { Refusal, eventPath, follow, get, linesOf, versionPath } from "./api.js";
+import { loadAreas } from "./areas.js";
 import { drawChart } from "./chart.js";
 import { byId, el, fill } from "./dom.js";
+import { followed, strongerBefore } from "./following.js";
+import { drawInventories, loadInventories } from "./inventories.js";
 import { drawMap, reloadTiles } from "./map.js";
 import { measureName } from "./measures.js";
 import * as panels from "./panels.js";
 import { drawPlaces } from "./places.js";
-import { moment, switchLanguage, t, translatePage } from "./text.js";
+import { searchWithin } from "./search.js";
+import { language, moment, switchLanguage, t, translatePage } from "./text.js";
 import { setUpUpload } from "./upload.js";
-import { eventName, marksOf, measuresOf } from "./values.js";
+import { classBadge, eventName, magnitude, marksOf, measuresOf } from "./values.js";
 import { onTrouble } from "./view.js";
 import { messages } from "./warnings.js";
 
 const [PAGE, MOST_EVENTS] = [30, 500];
 // No notice tells of a version that is only queued, so the list is also fetched by the clock.
 const POLL_MS = 10_000;
-const YEAR_MS = 365 * 86_400_000;
+// A summary that has to be made again takes longer, and the map does not wait for that.
+const SUMMARY_WAIT_MS = 4000;
 
 const state = {
   events: null, total: 0, limit: PAGE,
@@ -38,25 +44,35 @@ async function loadLegend(id, version) {
   return legends.get(key);
 }
 
+async function loadSummary(view) {
+  try {
+    const summary = await get(`${versionPath(view.version)}/summary.json`);
+    await loadAreas(summary.installed.municipalities);
+    Object.assign(view, { summary, summaryError: null });
+  } catch (error) {
+    if (view.summaryError) return;
+    view.summaryError = linesOf(error).join(" ");
+  }
+  if (state.view === view) drawView();
+}
+
 async function loadView(event, brief) {
   const identity = JSON.stringify([event.id, event.status, brief.version, brief.created, brief.status]);
-  if (state.view?.identity === identity) return state.view;
+  if (state.view?.identity === identity) {
+    if (state.view.summaryError) loadSummary(state.view);
+    return state.view;
+  }
   const version = await get(`${eventPath(event.id)}/versions/${brief.version}`);
   const view = { identity, version, map: null, remarks: [...(remarks.get(event.id) ?? [])] };
   if (version.status !== "done") return view;
+  const summarised = Promise.race([loadSummary(view), new Promise((resolve) => setTimeout(resolve, SUMMARY_WAIT_MS))]);
   [view.map, view.fault] = await Promise.all([loadLegend(event.id, version), get(`${versionPath(version)}/fault.geojson`)]);
+  await summarised;
   // This needs a fit, so the map does not wait for it.
   get(`${versionPath(version)}/trend.json`)
     .then((trend) => (view.trend = trend), (error) => view.remarks.push(...messages(null, `${t("chart")}: ${linesOf(error).join(" ")}`)))
     .then(() => state.view === view && drawView());
   return view;
-}
-
-/** With none chosen, the page follows the newest real earthquake. One that is history yields to a later drill. */
-function chosenId() {
-  const live = state.events.filter((brief) => brief.status === "active");
-  const isHistory = ({ event }) => Date.now() - Date.parse(event.time) > YEAR_MS;
-  return asked().get("event") ?? (live.find((brief) => !brief.drill && !isHistory(brief)) ?? live[0] ?? state.events[0])?.id;
 }
 
 async function load() {
@@ -67,7 +83,7 @@ async function load() {
   }
   state.newest = page.events.reduce((time, { created }) => (created > time ? created : time), state.newest ?? "");
   Object.assign(state, { events: page.events, total: page.total });
-  const [id, before] = [chosenId(), state.view];
+  const [id, before] = [asked().get("event") ?? followed(state.events, state.event), state.view];
   if (state.arrival?.id === id) state.arrival = null;
   try {
     const event = id === undefined ? null : await get(eventPath(id));
@@ -99,13 +115,13 @@ async function refresh() {
   drawStatus();
   busy = false;
   if (again) refresh();
-  else if (state.online) loadBadges();
+  else if (state.online) await Promise.all([loadInventories(), loadBadges()]);
 }
 
 const tried = new Set();
 async function loadBadges() {
   for (const { id, latest } of state.events) {
-    if (!latest || tried.has(legendKey(id, latest))) continue;
+    if (!latest || latest.max_estimated_class || tried.has(legendKey(id, latest))) continue;
     tried.add(legendKey(id, latest));
     await loadLegend(id, latest).then(drawStatus, () => {});
   }
@@ -119,7 +135,12 @@ function drawBanners() {
     arrival && line("arrival", t("arrived", eventName(arrival)), el("a", { href: panels.address(arrival.id) }, t("show"))));
   const [shown, marks] = [view?.version, view ? marksOf(view.version) : []];
   const newer = event && event.newest.version > shown.version && event.newest;
+  const stronger = event && !asked().has("event") && strongerBefore(state.events, event);
   fill("banners",
+    stronger && line("old stronger", t("strongerBefore"),
+      classBadge(stronger.max_observed_class ?? stronger.max_estimated_class, stronger.scale),
+      el("a", { href: panels.address(stronger.id) },
+        `${eventName(stronger)} ${magnitude(stronger.event)} ${moment(stronger.event.time, { month: "short", day: "numeric" })}`)),
     missing && line("failed", missing),
     marks.filter((mark) => mark !== "synthetic" || !marks.includes("drill"))
       .map((mark) => line(mark, el("b", {}, t(mark)), t(`${mark}Long`))),
@@ -138,7 +159,7 @@ let drawnStatus = null;
 function drawStatus() {
   const { events, event, view, online, arrival, missing } = state;
   // Drawing again would take the focus, and a click, from under the user.
-  const status = JSON.stringify([t("live"), events, event, view?.identity, online, arrival, missing, legends.size, [...troubles]]);
+  const status = JSON.stringify([t("live"), events, event, view?.identity, online, arrival, missing, legends.size, location.hash, [...troubles]]);
   if (status === drawnStatus) return;
   drawnStatus = status;
   byId("live").className = online ? "on" : "off";
@@ -162,6 +183,17 @@ function drawSwitch(measures, measure) {
     button(t("avs30"), state.mode === "avs30", { mode: "avs30" }));
 }
 
+let answered = [];
+/** Only when they change, since drawing again would fold up what the user has opened. */
+function drawAnswers(view) {
+  const parts = [view, view?.summary, view?.summaryError, language];
+  if (parts.every((part, at) => part === answered[at])) return;
+  answered = parts;
+  drawAnswer(view);
+  drawInventories(view);
+  searchWithin(view);
+}
+
 function drawView() {
   const { view, mode } = state;
   const measures = view?.map ? measuresOf(view.map) : [];
@@ -177,6 +209,7 @@ function drawView() {
   drawSwitch(measures, measure);
   drawStatus();
   drawMap(view, layer);
+  drawAnswers(view);
   panels.drawWarnings(view);
   drawChart(view, measure);
   panels.drawStations(view, measure);

@@ -1,9 +1,11 @@
 // The map of a version: its tiles, its source, and the value at a click.
 
 import { get, keyed, linesOf, versionPath } from "./api.js";
+import { boundsOf, knownArea } from "./areas.js";
 import { reloadBase } from "./base.js";
 import { byId, el, fill } from "./dom.js";
 import { drawLegend } from "./legend.js";
+import { rankOf } from "./measures.js";
 import { estimateCard, stationCard } from "./popup.js";
 import { drawStations } from "./stations.js";
 import { t } from "./text.js";
@@ -11,6 +13,7 @@ import { drawTowns } from "./towns.js";
 import { marksOf } from "./values.js";
 import { MAX_ZOOM, keepSideOf, map, position, report, symbol } from "./view.js";
 
+const [CLASSES_FRAMED, CLOSEST_FRAME] = [3, 10];
 const source = L.layerGroup().addTo(map);
 let shown = null;
 let tiles = null;
@@ -27,16 +30,16 @@ export function visibleBox() {
   ];
 }
 
-export function goTo(place, station) {
+export function goTo(place, station, name) {
   byId("frame").scrollIntoView({ block: "nearest" });
   map.setView(position(place.lat, place.lon), Math.max(map.getZoom(), 10), { animate: false });
-  inspect(position(place.lat, place.lon), station);
+  inspect(position(place.lat, place.lon), station, name);
 }
 
-async function inspect(at, station) {
+async function inspect(at, station, name) {
   if (!shown?.map || Math.abs(at.lat) > 90) return;
   const view = shown;
-  const card = (...body) => el("div", { class: "card" }, station && stationCard(station), body);
+  const card = (...body) => el("div", { class: "card" }, station ? stationCard(station) : name && el("h3", { class: "station" }, name), body);
   const size = { minWidth: 230, maxWidth: 280, maxHeight: map.getSize().y - 80 };
   const popup = L.popup(size).setLatLng(at).setContent(card(t("loading"))).openOn(map);
   try {
@@ -89,12 +92,24 @@ export function reloadTiles() {
   reloadBase();
 }
 
+/** The epicentre and the municipalities of the worst few classes, where their boundaries are known. */
+function worstShaken({ summary, version: { event } }) {
+  if (summary?.basis !== "boundaries") return null;
+  const rank = (area) => rankOf(summary.scale, area.worst_class);
+  const worst = summary.municipalities.filter((area, _, [first]) => rank(area) > Math.max(rank(first) - CLASSES_FRAMED, 0) && knownArea(area));
+  const epicentre = L.latLngBounds([position(event.lat, event.lon)]);
+  return worst.length > 0 ? worst.reduce((box, area) => box.extend(boundsOf(knownArea(area))), epicentre) : null;
+}
+
 function frame(view) {
   const [west, south, east, north] = view.map.bbox;
   map.invalidateSize();
   // Whole zooms only: a scaled tile would drop or blend pixels.
   const zoom = map.getBoundsZoom(L.latLngBounds([south, west], [north, east]).pad(-0.12));
-  map.setView([(south + north) / 2, (west + east) / 2], zoom, { animate: false });
+  const worst = worstShaken(view);
+  const closer = worst ? Math.min(map.getBoundsZoom(worst), CLOSEST_FRAME) : zoom;
+  if (closer > zoom) map.setView(worst.getCenter(), closer, { animate: false });
+  else map.setView([(south + north) / 2, (west + east) / 2], zoom, { animate: false });
   framed = view.version.event_id;
 }
 
@@ -114,5 +129,5 @@ export function drawMap(view, name) {
     drawSource(view);
     drawStations(view, name, inspect);
   }
-  drawTowns(mapped?.version.event);
+  drawTowns(mapped);
 }

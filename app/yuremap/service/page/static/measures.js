@@ -13,6 +13,8 @@ export const countIn = (answer, name, scale) => answer[scale === REPORTED ? name
 export const factsOf = (name) => MEASURES[name];
 export const classesOf = (name) => MEASURES[name]?.classes;
 export const classNamed = (name, label) => classesOf(name).find((step) => step.label === label);
+/** A class's place on its scale, and -1 for none. */
+export const rankOf = (name, label) => classesOf(name).findIndex((step) => step.label === label);
 export const unitOf = (name) => MEASURES[name].shown_unit;
 
 const labelOf = (named) => (language === "ja" ? named.label_ja : named.label);

@@ -2,13 +2,13 @@
 
 import { keyed, linesOf, request, versionPath } from "./api.js";
 import { recordedMeasure } from "./chart.js";
-import { byId, el, fill, save, table } from "./dom.js";
+import { el, fill, save, table } from "./dom.js";
 import { goTo, visibleBox } from "./map.js";
-import { REPORTED, factsOf, figure, measureName, unitOf } from "./measures.js";
-import { moment, t } from "./text.js";
+import { REPORTED, figure, measureName, unitOf } from "./measures.js";
+import { language, moment, t } from "./text.js";
 import * as values from "./values.js";
 import { isPlaced } from "./view.js";
-import { inOrder, isRoutine, line, lines, reasonLines, warningsIn, worded } from "./warnings.js";
+import { inOrder, line, reasonLines, warningsIn } from "./warnings.js";
 
 const LISTED = 5;
 const MOST_LISTED = 500;
@@ -18,9 +18,13 @@ export const address = (event, version) => `#${new URLSearchParams({ event, ...(
 export function drawEvents(events, chosen, layersOf) {
   fill("event-list", events.map((brief) => {
     const state = brief.newest.status;
+    const maxima = brief.status === "cancelled" ? {} : brief;
+    const highest = maxima.max_observed_class ?? values.highestEstimate(maxima, maxima === brief ? layersOf(brief) : null);
     return el("li", {},
       el("a", { href: address(brief.id), "aria-current": brief.id === chosen ? "true" : null, class: brief.status },
-        values.highestBadge(brief.status === "cancelled" ? null : layersOf(brief)),
+        el("span", { class: "highest" },
+          highest && el("small", {}, t(maxima.max_observed_class ? "observedShort" : "estimatedShort")),
+          values.classBadge(highest, brief.scale)),
         el("span", {},
           el("b", {}, values.eventName(brief)),
           el("small", {}, moment(brief.event.time)),
@@ -30,6 +34,8 @@ export function drawEvents(events, chosen, layersOf) {
   }));
 }
 
+const reportName = () => `report.pdf?lang=${language}`;
+const isCritical = ({ level }) => level === "critical";
 const warningsOf = (view) => inOrder([...view.remarks, ...warningsIn(view.trend), ...warningsIn(view.version)]);
 
 // Each of these has a banner of its own.
@@ -37,55 +43,53 @@ const BANNERED = ["drill", "synthetic_event", "event_cancelled", "no_observation
 
 export function drawHeadline(view) {
   const { version, map } = view;
-  const [first] = map ? values.measuresOf(map) : [];
-  const highest = map?.layers[first].max ?? null;
-  const pressing = warningsOf(view).filter((message) => !isRoutine(message));
-  const unsaid = pressing.filter(({ code }) => !BANNERED.includes(code));
-  const caution = unsaid.find(({ level }) => level === "caution");
+  const [maxima, { scale }] = [view.summary ?? version, version];
+  const byJma = scale === REPORTED && maxima.agency_max_class && maxima.agency_max_class === maxima.max_observed_class;
+  const highest = (id, word, label) =>
+    el("div", { id, class: "highest" }, el("small", {}, t(word), scale !== REPORTED && ` ${measureName(scale)}`), values.classBadge(label, scale));
+  const unsaid = warningsOf(view).filter((message) => isCritical(message) && !BANNERED.includes(message.code));
   document.title = [...values.marksOf(version).map((mark) => `[${t(mark)}]`), values.eventName(version), "– Yuremap"].join(" ");
   fill("headline",
-    highest !== null && el("div", { class: "highest" },
-      el("small", {}, t("highest"), first !== REPORTED && ` ${factsOf(first).label}`),
-      first === map.scale ? values.highestBadge(map) : el("b", {}, `${figure(first, highest)} ${unitOf(first)}`)),
+    map && highest("highest-observed", byJma ? "highestByJma" : "highestObserved", maxima.max_observed_class),
+    map && highest("highest-estimated", "highest", values.highestEstimate(maxima, map)),
     el("div", { class: "facts" },
       el("h1", {}, values.eventName(version)),
-      el("p", {}, [moment(version.event.time), values.magnitude(version.event), t("depth", version.event.depth_km)]
+      el("p", {}, [moment(version.event.time), values.magnitude(version.event, version.summary?.event.mw), t("depth", version.event.depth_km)]
         .map((fact) => el("span", {}, fact))),
       el("p", { class: "quiet" },
         el("span", {}, t("version", version.version)),
         map && el("span", {}, t("stationCounts", version.stations_used, version.stations_rejected)),
         version.summary?.felt_reports_used > 0 && el("span", {}, t("feltCount", version.summary.felt_reports_used)),
         el("span", {}, t(version.scale === REPORTED ? "estimate" : "estimateAbroad")))),
+    map && el("a", { id: "report", href: keyed(`${versionPath(version)}/${reportName()}`), target: "_blank" }, t("report"), el("small", {}, "PDF")),
     // One of each kind, which leaves room for the map. The panel has them all.
-    unsaid.filter((message) => message.level === "critical" && message === unsaid.find(({ code }) => code === message.code)).map(line),
-    caution && el("button", { class: "caution", onclick: () => byId("warnings").scrollIntoView() },
-      el("b", {}, t("warningCount", pressing.length)),
-      el("span", {}, worded(caution))));
+    unsaid.filter((message) => message === unsaid.find(({ code }) => code === message.code)).map(line));
 }
 
+let warningsOpen = false;
+/** The critical ones stand in the headline, or have a banner. */
 export function drawWarnings(view) {
   const list = view ? warningsOf(view) : [];
-  byId("warnings").classList.toggle("caution", !list.every(isRoutine));
-  fill("warnings", view && [
-    el("h2", {}, t("warnings")),
-    list.length ? lines(list) : el("p", { class: "quiet" }, t("noWarnings")),
-  ]);
+  const ontoggle = ({ target }) => (warningsOpen = target.open);
+  fill("warnings", list.length > 0 &&
+    el("details", { open: warningsOpen ? "" : null, ontoggle }, el("summary", {}, t("warningCount", list.length)), list.map(line)));
 }
 
 /** The first few rows, and the rest on request. */
-export function shortTable(rows, count = rows.length) {
-  const rest = rows.slice(LISTED, MOST_LISTED);
+export function shortTable(rows, count = rows.length, { headers = null, listed = LISTED } = {}) {
+  const rest = rows.slice(listed, MOST_LISTED);
+  const unlisted = count - listed - rest.length;
   return [
-    table(null, rows.slice(0, LISTED)),
+    table(headers, rows.slice(0, listed)),
     rest.length > 0 && el("details", {},
-      el("summary", {}, t("andMore", count - LISTED)),
+      el("summary", {}, t("andMore", count - listed)),
       table(null, rest),
-      count > MOST_LISTED && el("p", { class: "quiet" }, t("andMore", count - MOST_LISTED))),
+      unlisted > 0 && el("p", { class: "quiet" }, t("andMore", unlisted))),
   ];
 }
 
 export const placeLink = (place, text, station) =>
-  isPlaced(place) ? el("button", { class: "link", onclick: () => goTo(place, station) }, text) : el("b", {}, text);
+  isPlaced(place) ? el("button", { class: "link", onclick: () => goTo(place, station, text) }, text) : el("b", {}, text);
 
 export function drawStations(view, wanted) {
   if (!view?.map) return fill("station-list");
@@ -141,6 +145,8 @@ export function drawDownloads(view, layer) {
   fill("downloads",
     el("h2", {}, t("downloads")),
     el("div", { class: "files" },
+      page(reportName(), t("report"), "PDF"),
+      file("municipalities.csv", t("byMunicipality"), "CSV"),
       file("map.png", t("picture"), "PNG"),
       file("map.tif", t("allBands"), "GeoTIFF"),
       file(`${layer}.tif`, measureName(layer), "GeoTIFF"),
@@ -166,7 +172,7 @@ export function drawVersions(event, shown) {
       t("version", brief.version)),
     moment(brief.finished ?? brief.created, { month: "short", day: "numeric" }),
     brief.status === "done"
-      ? brief.scenario ? el("span", { class: "tag scenario" }, t("scenario")) : `${t("stations")} ${brief.stations_used}`
+      ? brief.scenario ? el("span", { class: "tag unobserved" }, t("unobserved")) : `${t("stations")} ${brief.stations_used}`
       : el("span", { class: `tag ${brief.status}`, title: brief.reason }, t(brief.status)),
   ]);
   fill("versions", el("h2", {}, t("versions")), shortTable(rows));

@@ -12,6 +12,14 @@ let shown = null;
 let answer = null;
 let asked = 0;
 
+export const placeName = (place) => place.name ?? place.id ?? t("row", place.row);
+
+export const placeRow = (place, scale) => [
+  classBadge(classOf(place, scale), scale),
+  [placeLink(place, placeName(place)), lines(notesOf(place))],
+  classOf(place, scale) ? figure(scale, place[scale]) : "",
+];
+
 function posting() {
   const body = new FormData();
   for (const file of byId("places-file").files) body.append("places", file);
@@ -37,19 +45,11 @@ function draw(found) {
   const [classes, population] = [classesOf(scale).map(({ label }) => label).reverse(), countIn(found, "population", scale)];
   const places = [...found.places].sort((a, b) => (b[scale] ?? -9) - (a[scale] ?? -9));
   const errors = el("p", { class: "errors" });
-  const row = (place) => [
-    classBadge(classOf(place, scale), scale),
-    [
-      placeLink(place, place.name ?? place.id ?? t("row", place.row)),
-      lines(notesOf(place)),
-    ],
-    classOf(place, scale) ? figure(scale, place[scale]) : "",
-  ];
   const counted = [...classes, "no_data", "outside", "total"].filter((name) => population?.[name]);
   const url = `${versionPath(shown.version)}/exposure?format=csv&scale=${scale}`;
   fill("places-result",
     lines(warningsIn(found).filter(({ en }) => !shown.version.warnings.includes(en))),
-    shortTable(places.slice(0, 500).map(row), places.length),
+    shortTable(places.slice(0, 500).map((place) => placeRow(place, scale)), places.length),
     population && table([measureName(scale), t("people")],
       counted.map((name) => [classes.includes(name) ? classBadge(name, scale) : t(name), population[name].toLocaleString("en")])),
     el("button", { onclick: ({ currentTarget }) => fetchFile(currentTarget, errors, url, posting()) }, t("saveCsv")),

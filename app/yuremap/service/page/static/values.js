@@ -21,9 +21,10 @@ export function classBadge(label, name) {
   return el("span", { class: `badge ${name ?? ""}`, title: name && measureName(name), style: label ? paint(classNamed(name, label).colour) : {} }, label ? className(name, label) : "–");
 }
 
-export function highestBadge(map) {
+/** A version from before there were summaries has only its highest cell. */
+export function highestEstimate(maxima, map) {
   const layer = map?.layers[map.scale];
-  return classBadge(layer && layer.max !== null ? stepOf(layer, layer.max).label : null, map?.scale);
+  return maxima.max_estimated_class ?? (layer && layer.max !== null ? stepOf(layer, layer.max).label : null);
 }
 
 /** A station that reports only a class is drawn at the middle of it. */
@@ -40,8 +41,11 @@ export function observedText(station, name) {
 export const stationName = (station) => [...new Set([station.name, station.id])].filter(Boolean).join(" · ");
 export const eventName = (brief) => brief.event.name ?? brief.id ?? brief.event_id;
 
-export const magnitude = (event) =>
-  [event.mj && `Mj ${event.mj.toFixed(1)}`, event.mw && `Mw ${event.mw.toFixed(1)}`].filter(Boolean).join(" / ");
+/** As the agency gave it, with the Mw that the map used beside it. */
+export function magnitude({ mj, mw }, used = mw) {
+  if (!mj) return `Mw ${mw.toFixed(1)}`;
+  return `Mj ${mj.toFixed(1)}${used ? ` (Mw ${used.toFixed(1)})` : ""}`;
+}
 
 /** What sets an event's brief, or a version, apart from a real and observed earthquake. */
 export const marksOf = (brief) =>
@@ -49,7 +53,7 @@ export const marksOf = (brief) =>
     (brief.event_status ?? brief.status) === "cancelled" && "cancelled",
     brief.event.drill && "drill",
     brief.event.synthetic && "synthetic",
-    brief.scenario && "scenario",
+    brief.scenario && (brief.event.drill || brief.event.synthetic ? "scenario" : "unobserved"),
   ].filter(Boolean);
 
 export const tags = (brief) => marksOf(brief).map((mark) => el("span", { class: `tag ${mark}` }, t(mark)));

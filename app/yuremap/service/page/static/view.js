@@ -22,6 +22,13 @@ export const keepSideOf = ([west, , east]) => (middle = (west + east) / 2);
 /** On the shown map's side of the 180th meridian. */
 export const position = (lat, lon) => L.latLng(lat, lon - 360 * Math.round((lon - middle) / 360));
 
+/** The box and the width of the view, with a margin of this share on each side. Null while it has no size. */
+export function viewQuery(margin = 0) {
+  const [view, size] = [map.getBounds().pad(margin), map.getSize()];
+  const edges = [view.getWest(), view.getSouth(), view.getEast(), view.getNorth()].map((edge) => edge.toFixed(5));
+  return size.x && size.y ? `bbox=${edges}&width=${Math.round(size.x * (1 + 2 * margin))}` : null;
+}
+
 export const isPlaced = ({ lat, lon }) => lat !== null && lon !== null && Math.abs(lat) <= 85 && Math.abs(lon) <= 360;
 
 export const symbol = (kind, text, size) =>

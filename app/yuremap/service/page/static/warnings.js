@@ -20,7 +20,7 @@ export const inOrder = (list) =>
   [...new Map(list.map((message) => [message.en, message])).values()]
     .sort((a, b) => LEVELS.indexOf(a.level) - LEVELS.indexOf(b.level));
 
-export const isRoutine = (message) => message.level === "info";
+const isRoutine = (message) => message.level === "info";
 
 export const line = (message) => el("p", { class: `message level-${message.level}` }, worded(message));
 
