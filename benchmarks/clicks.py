@@ -1,6 +1,6 @@
 """Clicks on Noto 2024, alone and during a new version, on a service of its own on loopback.
 
-Usage: python benchmarks/clicks.py. The earthquake is synthetic where ../shared/data is absent.
+Usage: python benchmarks/clicks.py. The earthquake is synthetic without the data of docs/benchmarks.md.
 """
 
 import json

@@ -1,6 +1,6 @@
 """The large jobs as ratios in one run, with the built-in ground. Each takes under a minute on idle cores.
 
-Usage: python benchmarks/national.py noto|network|japan|subfaults. It needs Linux, and noto needs ../shared.
+Usage: python benchmarks/national.py noto|network|japan|subfaults. It needs Linux, and noto needs real data.
 """
 
 import argparse

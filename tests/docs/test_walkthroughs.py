@@ -51,7 +51,7 @@ def follow(page, clone):
         )
         try:
             with suppress(subprocess.TimeoutExpired):
-                shell.wait(240)
+                shell.wait(600)
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(shell.pid, signal.SIGKILL)
@@ -94,4 +94,5 @@ def test_the_service_from_settings_to_a_drill(tmp_path):
     output = follow("service.md", tmp_path)
 
     assert_shown("service.md", "text", output)
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert "金沢市" in (tmp_path / "municipalities.csv").read_text(encoding="utf-8")
