@@ -1,7 +1,9 @@
 """A version is fitted once, and its old files may be dropped and made again."""
 
+import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -16,6 +18,7 @@ from yuremap.service.outputs import fits
 from yuremap.service.outputs.version import Version
 from yuremap.service.store.memory import Memory
 from yuremap.service.store.tables import versions
+from yuremap.settings import Settings
 
 BOX = [134.75, 34.75, 135.25, 35.25]
 FIRST = "/v1/events/quake/versions/1"
@@ -29,6 +32,10 @@ REQUESTS = {
     "fault": body([*MEASURED, station("BROKEN", pgv=9999)], {"fault": [PLANE]}, bbox=BOX, method="adaptive"),
     "no fault": body(MEASURED, bbox=BOX, method="adaptive", mask_sea=True, builtin_soil=True),
     "classes": body(CLASSED, bbox=BOX, method="adaptive", reported_from="4"),
+    "felt": body(
+        [*MEASURED, station("FELT", mmi=7, responses=9)], bbox=BOX, method="adaptive", felt_reports=True
+    ),
+    "learned": body(MEASURED, bbox=BOX, method="adaptive", station_terms="past"),
     "published": body(MEASURED, bbox=BOX, method="sawada2008"),
     "scenario": body(bbox=BOX, method="adaptive"),
 }
@@ -67,6 +74,8 @@ def test_a_held_fit_and_a_stored_one_answer_as_a_fresh_one(start, fitted, monkey
     def answers(service):
         return [service.get(f"{FIRST}/{name}").raise_for_status().content for name in ASKED]
 
+    (folder := Settings().data_dir / "terms" / "past").mkdir(parents=True)
+    shutil.copy(Path(__file__).parents[1] / "stored" / "synthetic-terms-format-1.json", folder / "1.json")
     held, stored = answers(mapped(start(), REQUESTS[kind])), answers(start())
     assert not fitted
     fresh = []

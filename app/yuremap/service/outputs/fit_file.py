@@ -48,7 +48,7 @@ def read_fit(path: Path, request: Request, resources: Resources, surroundings: s
 
 def _given(request: Request, *opened: object) -> list[object]:
     """What the reader has without the file."""
-    return [request, request.event, *request.event.fault, *request.stations, *opened]
+    return [request, request.event, *request.event.fault, *request.stations, *request.felt_stations, *opened]
 
 
 def _probes(shaking: Shaking) -> Floats:
