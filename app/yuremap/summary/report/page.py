@@ -154,6 +154,6 @@ def _table(paper: Paper, facts: Facts, top: float, bottom: float) -> None:
         paper.rule(left, top := top + _ROW, _TABLE, 0.25, "#999999")
     if rest := places[len(shown) :]:
         more = say("report_more_places", count=len(rest), level=facts.label(rest[0].worst_class))
-        paper.write(facts.words(more), left, top + 2, _TABLE, 7.5, color=_FAINT)
+        paper.write(facts.words(more), left, top + 2, _TABLE, 7.5, color=_FAINT, ha="right")
     elif not places:
         paper.write(facts.words(say("report_no_places")), left, top + 2, _TABLE, 7.5, color=_FAINT)
