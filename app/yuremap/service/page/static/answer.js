@@ -29,8 +29,9 @@ function areaTable(summary, areas, link) {
   return shortTable(rows, areas.length, { headers: ["", t("observedShort"), t("estimatedShort"), t("people")], listed: LEADING });
 }
 
-function changes({ changes: since, scale }) {
-  const rose = since?.rose.map((area) => `${areaName(area)} ${className(scale, area.after)}`) ?? [];
+function changes({ changes: since, scale, municipalities }) {
+  const listed = (area) => municipalities.find(({ code, name }) => code === area.code && name === area.name) ?? area;
+  const rose = since?.rose.map((area) => `${areaName(listed(area))} ${className(scale, area.after)}`) ?? [];
   const said = [
     since?.magnitude && `${magnitude(since.magnitude.before)} → ${magnitude(since.magnitude.after)}`,
     since?.stations && `${t("stations")} ${since.stations.before} → ${since.stations.after}`,

@@ -4,7 +4,7 @@ import { keyed, linesOf, request, versionPath } from "./api.js";
 import { recordedMeasure } from "./chart.js";
 import { el, fill, save, table } from "./dom.js";
 import { goTo, visibleBox } from "./map.js";
-import { REPORTED, figure, measureName, unitOf } from "./measures.js";
+import { REPORTED, factsOf, figure, measureName, unitOf } from "./measures.js";
 import { language, moment, t } from "./text.js";
 import * as values from "./values.js";
 import { isPlaced } from "./view.js";
@@ -46,7 +46,7 @@ export function drawHeadline(view) {
   const [maxima, { scale }] = [view.summary ?? version, version];
   const byJma = scale === REPORTED && maxima.agency_max_class && maxima.agency_max_class === maxima.max_observed_class;
   const highest = (id, word, label) =>
-    el("div", { id, class: "highest" }, el("small", {}, t(word), scale !== REPORTED && ` ${measureName(scale)}`), values.classBadge(label, scale));
+    el("div", { id, class: "highest" }, el("small", {}, t(word), scale !== REPORTED && ` ${factsOf(scale).label}`), values.classBadge(label, scale));
   const unsaid = warningsOf(view).filter((message) => isCritical(message) && !BANNERED.includes(message.code));
   document.title = [...values.marksOf(version).map((mark) => `[${t(mark)}]`), values.eventName(version), "– Yuremap"].join(" ");
   fill("headline",
