@@ -11,7 +11,7 @@ from yuremap.model.measures import fitted_measures
 from yuremap.model.request import Options
 from yuremap.service.outputs.fit_file import read_fit, write_fit
 from yuremap.service.outputs.surroundings import local_stamp, shared_stamp
-from yuremap.service.outputs.version import Version
+from yuremap.service.outputs.version import FIT, Version
 from yuremap.settings import Settings
 from yuremap.shaking.fitted import Resources, Screened, Shaking, fit_shaking
 
@@ -52,7 +52,7 @@ def fit_name(options: Options) -> str:
     'fit-pgv-intensity-250.npz'
     """
     resolution_m = max(options.resolution_m, Options.model_fields["resolution_m"].default)
-    return "-".join(["fit", *fitted_measures(options.measures), str(resolution_m)]) + ".npz"
+    return FIT + "-".join([*fitted_measures(options.measures), str(resolution_m)]) + ".npz"
 
 
 def fit_key(settings: Settings, folder: str, number: int, options: Options) -> Hashable:

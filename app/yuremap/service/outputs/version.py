@@ -24,6 +24,8 @@ from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 
 MAP = "map.tif"
+# It starts the names of the stored fits, which lie among the products and are never served.
+FIT = "fit-"
 _MAKING = [threading.Lock() for _ in range(64)]
 _REMAKING = threading.Lock()
 
@@ -112,7 +114,7 @@ class Version:
     def count_products(self) -> int:
         own = products.c.event_id == self.event.id, products.c.number == self.row.number
         with self.store.database.read() as db:
-            return db.execute(select(func.count()).where(*own)).scalar_one()
+            return db.execute(select(func.count()).where(*own, ~products.c.name.startswith(FIT))).scalar_one()
 
     def path_of(self, stored: StoredFile) -> Path:
         try:
