@@ -1,4 +1,4 @@
-"""The requests and grids that the benchmarks run. They are synthetic where ../shared/data is absent."""
+"""The requests and grids that the benchmarks run. They are synthetic where real records are absent."""
 
 import json
 import sys
