@@ -34,9 +34,9 @@ def printed_colours(classes: Classes) -> tuple[str, ...]:
     colours = list(classes.colours)
     for index, colour in enumerate(colours[: -len(_HATCHES)]):
         if (least := _WEAKEST - index * _DARKER_BY_CLASS) > _lightness(colour):
-            colours[index] = to_hex(
-                1 - (1 - np.array(to_rgb(colour))) * (1 - least) / (1 - _lightness(colour))
-            )
+            ink = (1 - least) / (1 - _lightness(colour))
+            red, green, blue = (1 - (1 - part) * ink for part in to_rgb(colour))
+            colours[index] = to_hex((red, green, blue))
     return tuple(colours)
 
 

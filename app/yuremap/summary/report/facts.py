@@ -66,7 +66,8 @@ class Facts:
             depth_km=round(event.depth_km, 1),
             position=f"{abs(event.lat):.2f}°{'NS'[event.lat < 0]} {abs(event.lon):.2f}°{'EW'[event.lon < 0]}",
         )
-        return " · ".join(filter(None, [event.time and self._time(event.time), self.words(about)]))
+        when = [] if event.time is None else [self._time(event.time)]
+        return " · ".join([*when, self.words(about)])
 
     @property
     def edition(self) -> str:
