@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 from pydantic import ValidationError
 
+from yuremap.formats.files.stamp import file_stamp
 from yuremap.gmpe import EQUATIONS
 from yuremap.gmpe.auto import choose_equation
 from yuremap.gmpe.equation import Equation
@@ -42,7 +43,7 @@ class TermSets:
             choices = f"the newest are {listing(known, 20)}" if known else "`yuremap learn` makes one"
             raise InputError(Problem(field, f"there is no such set; {choices}", quoted(label)))
         try:
-            return _read(path, path.stat().st_mtime_ns)
+            return _read(path, file_stamp(path))
         except ValidationError:
             raise InputError(Problem(field, "is damaged, or from a newer Yuremap", quoted(label))) from None
 
@@ -95,7 +96,7 @@ def check_name(name: str) -> None:
 
 
 @lru_cache(maxsize=4)
-def _read(path: Path, modified_ns: int) -> TermSet:
+def _read(path: Path, _stamp: tuple[int, ...]) -> TermSet:
     stored = TermSet.model_validate_json(path.read_bytes())
     # A copied or renamed set goes by where it lies.
     return stored.model_copy(update={"name": path.parent.name, "version": int(path.stem)})

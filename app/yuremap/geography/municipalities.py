@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from yuremap.geography.packed import pack, stamp, unpack
+from yuremap.formats.files.stamp import file_stamp
+from yuremap.geography.packed import pack, unpack
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.frame import KM_PER_DEGREE
 from yuremap.model.municipality import Municipality
@@ -88,7 +89,7 @@ def municipalities_path(data_dir: Path) -> Path:
 def load_municipalities(data_dir: Path) -> Municipalities:
     """They are empty if none are installed. Raises DamagedDataError. A new installation is seen at once."""
     path = municipalities_path(data_dir)
-    return _load(path.resolve(), stamp(path)) if path.is_file() else Municipalities()
+    return _load(path.resolve(), file_stamp(path)) if path.is_file() else Municipalities()
 
 
 @lru_cache(maxsize=1)

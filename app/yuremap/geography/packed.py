@@ -37,8 +37,3 @@ def unpack(path: Path, *names: str) -> tuple[list[Any], dict[str, Any]]:
             return shapes, {name: stored[name] for name in names}
     except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
         raise DamagedDataError(f"{path.name} is damaged or unreadable; run `yuremap doctor`") from None
-
-
-def stamp(*paths: Path) -> tuple[int, ...]:
-    """Changes whenever one of the files does."""
-    return tuple(n for s in map(Path.stat, paths) for n in (s.st_ino, s.st_mtime_ns, s.st_size))

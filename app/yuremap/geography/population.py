@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from yuremap.geography.packed import pack, stamp, unpack
+from yuremap.formats.files.stamp import file_stamp
+from yuremap.geography.packed import pack, unpack
 from yuremap.model.arrays import Floats
 from yuremap.model.assets import People
 from yuremap.model.layer import Bounds
@@ -81,7 +82,7 @@ def population_folder(data_dir: Path) -> Path:
 def load_population(data_dir: Path) -> Population:
     """It has no parts if none is installed. Raises DamagedDataError. A new installation is seen at once."""
     paths = tuple(sorted(population_folder(data_dir).resolve().glob("*.npz")))
-    return _load(paths, stamp(*paths))
+    return _load(paths, file_stamp(*paths))
 
 
 @lru_cache(maxsize=1)

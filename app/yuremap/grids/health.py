@@ -8,6 +8,7 @@ from pathlib import Path
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
+from yuremap.formats.files.stamp import file_stamp
 from yuremap.grids.folder import grid_paths
 from yuremap.grids.identity import file_identity
 from yuremap.grids.raster import Raster, open_dataset
@@ -36,10 +37,10 @@ def grids_stamp(folder: Path) -> str:
 def damage_of(path: Path) -> str | None:
     """What is wrong with the grid. It is read once for as long as the file stays the same."""
     try:
-        status = path.stat()
+        stamp = file_stamp(path)
     except OSError as error:
         return printable(f"{path.name} cannot be read: {error.strerror}")
-    damage = _damage(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    damage = _damage(path, stamp)
     return damage and printable(damage)
 
 

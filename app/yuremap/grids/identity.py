@@ -4,14 +4,15 @@ import hashlib
 from functools import lru_cache
 from pathlib import Path
 
+from yuremap.formats.files.stamp import file_stamp
+
 DIGITS = 16
 _PIECE, _PIECES = 2**16, 256
 
 
 def file_identity(path: Path) -> str:
     """A checksum of the whole file up to 16 MiB, else of its size and 256 pieces spread over it."""
-    status = path.stat()
-    return _checksum(path, status.st_size, (status.st_ino, status.st_mtime_ns, status.st_ctime_ns))
+    return _checksum(path, path.stat().st_size, file_stamp(path))
 
 
 @lru_cache(maxsize=256)

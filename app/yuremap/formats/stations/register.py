@@ -10,6 +10,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from yuremap.formats.files.replacing import replacing
+from yuremap.formats.files.stamp import file_stamp
 from yuremap.formats.stations.identity import position_of, station_key
 from yuremap.formats.values.untyped import as_text, dig
 from yuremap.messages import Message, as_message, first_few, say
@@ -92,10 +93,7 @@ def register_path(settings: Settings) -> Path:
 
 def register_stamp(settings: Settings) -> tuple[int, ...]:
     """Changes whenever the register does, and is empty if none was imported."""
-    if not (path := register_path(settings)).is_file():
-        return ()
-    status = path.stat()
-    return status.st_ino, status.st_mtime_ns, status.st_size
+    return file_stamp(path) if (path := register_path(settings)).is_file() else ()
 
 
 def load_register(settings: Settings) -> Register:

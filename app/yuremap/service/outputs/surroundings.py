@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import yuremap
+from yuremap.formats.files.stamp import file_stamp
 from yuremap.formats.stations.register import register_path
 from yuremap.geography.population import population_folder
 from yuremap.grids.health import all_grids
@@ -17,12 +18,11 @@ from yuremap.term_sets import TermSets
 
 
 def local_stamp(settings: Settings, options: Options) -> tuple[object, ...]:
-    """Changes whenever one of the files is touched. It means nothing on another machine."""
+    """Of the files as they lie on this machine."""
     found = []
     for name, path in _installed(settings, options).items():
         with suppress(OSError):
-            status = path.stat()
-            found.append((name, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+            found.append((name, file_stamp(path)))
     return tuple(found)
 
 
