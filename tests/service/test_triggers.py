@@ -4,8 +4,10 @@ import json
 import pytest
 
 from service.agencies import SMALL_MAPS, feature, register, telegram
-from service.rig import notices, stored
+from service.rig import finished, notices, stored
 from synthetic import PLANE, body, station
+from yuremap.formats.stations.register import register_path
+from yuremap.settings import load_settings
 
 
 @pytest.fixture(autouse=True)
@@ -148,3 +150,18 @@ def test_every_real_report_is_taken(start, real_data, monkeypatch):
         answer = service.post("/v1/triggers", content=path.read_bytes()).json()
         assert all(receipt["event_id"] or receipt["reason"] for receipt in answer["reports"][-1:]), path.name
     assert stored(service, answer["event_id"])["event"]["mj"] == 7.6
+
+
+def test_a_report_that_came_before_the_register_is_placed_by_the_next_version(start):
+    register_path(load_settings()).unlink()
+    service = start()
+    send(service, telegram(53, 2, classes="44"))
+    assert "no station register" in " ".join(finished(service, "jma-1", 1)["warnings"])
+    register()
+    assert service.post("/v1/events/jma-1/recompute").status_code == 202
+    assert "no station register" not in " ".join(finished(service, "jma-1", 2)["warnings"])
+    late = stored(service, "jma-1")
+    service.delete("/v1/events/jma-1")
+    send(service, telegram(53, 2, classes="44"))
+    assert [each["lat"] for each in late["stations"]] == [35, 35.05]
+    assert late == stored(service, "jma-1")

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -14,6 +15,7 @@ from yuremap.formats.files.stamp import file_stamp
 from yuremap.formats.stations.identity import position_of, station_key
 from yuremap.formats.values.untyped import as_text, dig
 from yuremap.messages import Message, as_message, first_few, say
+from yuremap.model.bulletin import Bulletin
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.fields import Avs30, Label, Latitude, Longitude
 from yuremap.model.station import as_entry
@@ -194,3 +196,22 @@ def place(stations: Sequence[Any], settings: Settings, notes: list[Message]) -> 
     placed = [placer.place(as_entry(station)) for station in stations]
     notes += placer.notes(placed)
     return placed
+
+
+def placed_late(report: Bulletin, settings: Settings) -> Bulletin:
+    """A report that came before there was a register, placed by the one that there is now."""
+    notes = [note for note in report.notes if note.code != "no_register"]
+    if len(notes) == len(report.notes) or not register_stamp(settings):
+        return report
+    stations = [_without_reason(each) if is_unplaced(each) else each for each in report.stations]
+    try:
+        return replace(report, stations=place(stations, settings, notes), notes=notes)
+    except InputError:
+        # A damaged register is as good as none, and `doctor` names it.
+        return report
+
+
+def _without_reason(station: Mapping[str, Any]) -> dict[str, Any]:
+    problems = {name: why for name, why in station["problems"].items() if name != "station"}
+    row = {name: value for name, value in station.items() if name != "problems"}
+    return row | ({"problems": problems} if problems else {})

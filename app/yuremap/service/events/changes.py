@@ -8,13 +8,13 @@ from uuid import uuid4
 
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
-from yuremap.formats.reports.standing import Reported, combine
+from yuremap.formats.reports.standing import Reported
 from yuremap.model.event import Event
 from yuremap.model.request import parse
 from yuremap.service.errors import ConflictError, QueueFullError
 from yuremap.service.events import inputs as version_inputs
 from yuremap.service.events.edits import Edits
-from yuremap.service.events.reports import reports_on
+from yuremap.service.events.reports import combined, reports_on
 from yuremap.service.events.views import event_row, find_event, is_version
 from yuremap.service.notifications.notices import notify
 from yuremap.service.store import Store
@@ -40,7 +40,7 @@ def edit_event(
         row = find_event(db, event_id) if create else event_row(db, event_id)
         if row is not None and row.cancelled_by is not None:
             raise ConflictError(f"The {row.cancelled_by} cancelled this event. Reinstate it first.")
-        reported = combine(reports_on(db, event_id))
+        reported = combined(reports_on(db, event_id), store.settings)
         edits = edit(Edits() if row is None else edits_of(db, event_id, reported), reported)
         inputs = version_inputs.compose(event_id, edits, reported, store.settings)
         version_inputs.check(inputs, store.settings)
@@ -155,7 +155,7 @@ def reinstate_event(store: Store, event_id: str) -> Outcome:
         row = event_row(db, event_id)
         if row.cancelled_by is None:
             return Outcome(row.newest, False)
-        reported = combine(reports_on(db, event_id))
+        reported = combined(reports_on(db, event_id), store.settings)
         edits = edits_of(db, event_id, reported)
         if not reported.event and not _stands_alone(edits):
             # No agency stands behind it any longer, so the last hypocentre becomes the operator's.

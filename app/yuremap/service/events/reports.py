@@ -1,14 +1,17 @@
 """The agencies' reports as they are stored: the newest of each kind from each source."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from sqlalchemy import ColumnElement, Connection, select
 
-from yuremap.formats.reports.standing import has_true_mw
+from yuremap.formats.reports.standing import Reported, combine, has_true_mw
+from yuremap.formats.stations.register import placed_late
 from yuremap.messages import as_message
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.measures.jma_intensity import JMA_CLASSES
 from yuremap.service.store.tables import reports, sources
+from yuremap.settings import Settings
 from yuremap.shaking.report import Json
 
 
@@ -18,6 +21,10 @@ def reports_on(db: Connection, event_id: str) -> list[Bulletin]:
 
 def reports_of(db: Connection, source: str) -> list[Bulletin]:
     return _reports(db, reports.c.source == source)
+
+
+def combined(stored: Sequence[Bulletin], settings: Settings) -> Reported:
+    return combine([placed_late(report, settings) for report in stored])
 
 
 def _reports(db: Connection, chosen: ColumnElement[bool]) -> list[Bulletin]:

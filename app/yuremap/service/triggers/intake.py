@@ -10,7 +10,7 @@ from sqlalchemy import Connection, delete, insert, update
 
 from yuremap.formats.files.reading import split_options
 from yuremap.formats.reports.matching import is_about_an_earthquake, report_id
-from yuremap.formats.reports.standing import combine, succeeding
+from yuremap.formats.reports.standing import succeeding
 from yuremap.model.bulletin import Bulletin
 from yuremap.model.event import Event
 from yuremap.model.fields import as_stored
@@ -18,7 +18,7 @@ from yuremap.model.request import Options, parse
 from yuremap.model.text import printable
 from yuremap.service.events.changes import follow_reports
 from yuremap.service.events.inputs import in_english
-from yuremap.service.events.reports import reports_of, reports_on, stored_report
+from yuremap.service.events.reports import combined, reports_of, reports_on, stored_report
 from yuremap.service.events.views import event_row, find_event
 from yuremap.service.store import Store
 from yuremap.service.store.tables import reports, sources
@@ -61,7 +61,7 @@ def take_in(store: Store, bulletin: Bulletin) -> Receipt:
             else:
                 event_id, joining = _new_id(db, report), [source, *held_twins(db, own)]
                 found = [each for name in joining for each in reports_of(db, name)]
-        outcome = follow_reports(db, store.settings, event_id, combine(found), label)
+        outcome = follow_reports(db, store.settings, event_id, combined(found, store.settings), label)
         db.execute(update(sources).where(sources.c.source.in_(joining)).values(event_id=event_id))
         cancelled_by = event_row(db, event_id).cancelled_by
     store.announce()

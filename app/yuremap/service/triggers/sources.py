@@ -6,10 +6,10 @@ from functools import partial
 from sqlalchemy import Connection, delete, insert, select, update
 
 from yuremap.formats.reports.matching import closest, may_join, source_names
-from yuremap.formats.reports.standing import combine, leading_event
+from yuremap.formats.reports.standing import leading_event
 from yuremap.model.bulletin import SAME_SECONDS, Bulletin, moment_of
 from yuremap.service.events.changes import follow_reports
-from yuremap.service.events.reports import reports_of, reports_on
+from yuremap.service.events.reports import combined, reports_of, reports_on
 from yuremap.service.events.views import find_event
 from yuremap.service.store.tables import events, reports, sources, versions
 from yuremap.settings import Settings
@@ -31,7 +31,7 @@ def source_of(db: Connection, settings: Settings, report: Bulletin) -> tuple[str
         db.execute(delete(reports).where(reports.c.source == twin))
         db.execute(update(sources).where(sources.c.source == twin).values(source=source, event_id=event_id))
         if its_event not in (None, event_id):
-            follow_reports(db, settings, its_event, combine(reports_on(db, its_event)), "merged")
+            follow_reports(db, settings, its_event, combined(reports_on(db, its_event), settings), "merged")
     return source, event_id
 
 
