@@ -152,6 +152,12 @@ def test_an_unknown_area_is_said_at_start_up_and_by_doctor(start, chat, caplog, 
     assert "mistyped Alerts: no installed boundary matches '酉市'" in result.output
 
 
+def test_an_area_is_not_called_mistyped_while_no_boundaries_are_installed(monkeypatch):
+    monkeypatch.setenv("YUREMAP_ALERT_AREAS", "西市")
+    lines = CliRunner().invoke(app, ["doctor"]).output.splitlines()
+    assert [line.split()[0] for line in lines if "no installed boundary matches" in line] == ["missing"]
+
+
 def test_drills_are_off_by_default_and_marked(start, chat):
     service = start()
     assert told(service, chat, body(drill=True)) == ""

@@ -30,12 +30,15 @@ def examine_notifications(settings: Settings) -> Iterator[Finding]:
 
 def alert_doubts(settings: Settings) -> Iterator[Finding]:
     """What does not stop the service, since a poor alert is better than none."""
-    if unknown := watch_of(settings).unknown:
+    if (watch := watch_of(settings)).unknown:
         detail = (
-            f"no installed boundary matches {listing([*map(quoted, unknown)])} of YUREMAP_ALERT_AREAS, "
+            f"no installed boundary matches {listing([*map(quoted, watch.unknown)])} of YUREMAP_ALERT_AREAS, "
             "so alerts are sent for shaking anywhere"
         )
-        yield Finding("mistyped", "Alerts", detail, "yuremap setup japan  # or mend the name")
+        if watch.has_boundaries:
+            yield Finding("mistyped", "Alerts", detail, "yuremap setup japan  # or mend the name")
+        else:
+            yield Finding("missing", "Alerts", detail, "yuremap setup japan")
     if settings.alert_urls and not settings.public_url:
         yield Finding("missing", "Alerts", "their link has no host", "export YUREMAP_PUBLIC_URL=URL")
 

@@ -19,6 +19,7 @@ class Watch:
     # The installed municipalities that they stand for, and the names that stand for none.
     areas: Sequence[Municipality] = ()
     unknown: tuple[str, ...] = ()
+    has_boundaries: bool = False
 
     def holds(self, place: _Named) -> bool:
         return any(_is_it(name, place) or _is_in(name, place) for name in map(_plain, self.names))
@@ -36,7 +37,7 @@ def watch_of(settings: Settings) -> Watch:
         installed = []
     found = {name: [*filter(Watch((name,)).holds, installed)] for name in names}
     unknown = tuple(name for name, areas in found.items() if not areas)
-    return Watch(names, [area for areas in found.values() for area in areas], unknown)
+    return Watch(names, [area for areas in found.values() for area in areas], unknown, bool(installed))
 
 
 def _plain(text: str | None) -> str:
