@@ -75,3 +75,11 @@ def test_towns_are_found_by_the_start_of_either_name():
 
 def test_the_open_sea_has_no_towns():
     assert towns_to_label((150, 29, 151, 30), 800, (150.5, 29.5)) == []
+
+
+def test_no_name_is_labelled_twice():
+    for lon, lat in [(136.6, 36.6), (138.5, 37.3), (130.8, 32.8), (140.9, 38.7)]:
+        names = [
+            town.name("ja") for town in towns_to_label((lon - 0.5, lat - 0.5, lon + 0.5, lat + 0.5), 1600)
+        ]
+        assert len(set(names)) == len(names) > 5

@@ -86,8 +86,10 @@ def towns_to_label(
         reach = min(gap, _SAME_CITY_KM / KM_PER_DEGREE * down)
         # Rows are in order of prominence.
         best = int((np.hypot(x - x[best], y - y[best]) <= reach).argmax())
-        chosen.append(_town(rows[best], lon[best]))
-        room = np.minimum(room, np.hypot(x - x[best], y - y[best]))
+        town, room = _town(rows[best], lon[best]), np.minimum(room, np.hypot(x - x[best], y - y[best]))
+        # GeoNames also gives a merged city's name to the towns that it is made of.
+        if all(town.name("ja") != each.name("ja") for each in chosen):
+            chosen.append(town)
     return chosen
 
 

@@ -34,6 +34,7 @@ def key_of(content: Content) -> list[str]:
     if _inferred_trace(content):
         marks.append(("- -", "揺れから推定した断層", "fault inferred from shaking"))
     marks += [words for kind, (words, _) in _STATIONS.items() if kind in content.stations]
+    marks.append(("■", "市街", "town"))
     return [f"{sign} {content.caption(ja, en)}" for sign, ja, en in marks]
 
 
