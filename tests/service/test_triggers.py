@@ -156,9 +156,11 @@ def test_a_report_that_came_before_the_register_is_placed_by_the_next_version(st
     register_path(load_settings()).unlink()
     service = start()
     send(service, telegram(53, 2, classes="44"))
+    service.work()
     assert "no station register" in " ".join(finished(service, "jma-1", 1)["warnings"])
     register()
     assert service.post("/v1/events/jma-1/recompute").status_code == 202
+    service.work()
     assert "no station register" not in " ".join(finished(service, "jma-1", 2)["warnings"])
     late = stored(service, "jma-1")
     service.delete("/v1/events/jma-1")
