@@ -9,7 +9,7 @@ from PIL import Image
 from service.rig import finished, raster
 
 EVENT = {"lat": 35.0, "lon": -117.0, "depth_km": 10, "mw": 6.8, "type": "crustal"}
-OPTIONS = {"bbox": [-117.5, 34.6, -116.5, 35.4], "resolution_m": 1000}
+OPTIONS = {"bbox": [-117.5, 34.6, -116.5, 35.4], "resolution_m": 1000, "gmpe": "boore_2014"}
 FELT = [{"lat": 35.0 + step / 50, "lon": -117.2, "mmi": 9, "responses": 20} for step in range(12)]
 SHAKEMAP_VIII = (255, 145, 0)
 
