@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 from pykrige.ok import OrdinaryKriging
 
+from yuremap.kriging.cholesky import invert
 from yuremap.kriging.colocated import group_labels
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.patch import Patch
 from yuremap.kriging.scattered import predict
 from yuremap.kriging.solve import Kriging
-from yuremap.kriging.system import System, invert
+from yuremap.kriging.system import System
 
 
 def test_agrees_with_pykrige_when_the_mean_is_unknown():
@@ -39,7 +40,7 @@ def test_blocks_match_a_dense_solve_on_clustered_points(cell_km, shape):
         return np.broadcast_arrays(columns * cell_km, rows * cell_km)
 
     (patch,) = Patch.cover(*shape, 1024, locate)
-    mean, variance = Expansion.of(kriging, patch).evaluate(cell_features, np.ones(shape, dtype=bool))
+    mean, variance = Expansion.for_cells(kriging, patch).evaluate(cell_features, np.ones(shape, dtype=bool))
 
     def covariance(to_x, to_y, to_features):
         distance = np.hypot(x[:, None] - to_x, y[:, None] - to_y)

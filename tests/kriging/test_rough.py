@@ -5,9 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from yuremap.kriging import intervals, rough
+from yuremap.kriging import intervals, precision, rough
 from yuremap.kriging.covariance import Exponentials
+from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.outliers import find_outliers
+from yuremap.kriging.patch import Patch
+from yuremap.kriging.scattered import predict
+from yuremap.kriging.solve import Kriging
 from yuremap.kriging.system import SharedError, System
 from yuremap.model.measures.jma_intensity import INTENSITY
 
@@ -31,17 +35,51 @@ def network():
 
 
 @pytest.mark.parametrize("exact_share", [0, 0.3])
-def test_classes_give_the_map_of_the_dense_rounds(network, monkeypatch, exact_share):
+def test_classes_give_the_map_that_dense_rounds_converge_to(network, monkeypatch, exact_share):
     random, width = np.random.default_rng(1), 1 / INTENSITY.scatter
     wide = random.random(COUNT) >= exact_share
     system = replace(network, values=np.where(wide, np.round(network.values / width) * width, network.values))
     x, y = np.array([system.x, system.y]) + random.normal(0, 1, (2, COUNT)) * (np.arange(COUNT) % 2)
 
     mean, variance = intervals.fit_intervals(system, wide * width / 2).predict(x, y, features(x, y))
-    monkeypatch.setattr(intervals, "MOST_EXACT", COUNT)
+    monkeypatch.setattr(rough, "MOST_EXACT", COUNT)
+    monkeypatch.setattr(intervals, "_SETTLED", 1e-3)
+    monkeypatch.setattr(intervals, "_MOST_ROUNDS", 30)
     dense = intervals.fit_intervals(system, wide * width / 2).predict(x, y, features(x, y))
     assert np.abs(mean - dense[0]).max() * INTENSITY.scatter < 0.02
     assert np.sqrt(variance) == pytest.approx(np.sqrt(dense[1]), rel=0.03)
+
+
+def dense_solve(system, x, y):
+    between = system.between(x, y, features(x, y))
+    weights = np.linalg.solve(system.matrix(), between)
+    prior = system.covariance.variance + (features(x, y) ** 2).sum(axis=0)
+    return system.values @ weights, prior - (weights * between).sum(axis=0)
+
+
+@pytest.mark.parametrize(("noise", "kind"), [(0.02, np.float32), (0.001, None), (1e-8, np.float64)])
+def test_exact_records_give_the_dense_solve_at_stations_and_cells(network, noise, kind):
+    system = replace(network, noise=network.noise - 0.001 + noise)
+    kriging = Kriging.fit(system)
+    assert kind in (None, kriging.precision.matrix.dtype)
+
+    def locate(rows, columns):
+        return np.broadcast_arrays(columns * 0.25 - 12, rows * 0.25 - 12)
+
+    (patch,) = Patch.cover(96, 96, 1024, locate)
+    x, y = patch.coordinates()
+    cells = Expansion.for_cells(kriging, patch).evaluate(features(x, y), np.ones(x.shape, dtype=bool))
+    points = predict(kriging, system.x, system.y, system.features)
+    for (mean, variance), at in [(cells, (x.ravel(), y.ravel())), (points, (system.x, system.y))]:
+        dense = dense_solve(system, *at)
+        assert np.abs(mean.ravel() - dense[0]).max() < 0.002
+        assert variance.ravel() == pytest.approx(dense[1], rel=0.06, abs=1e-5)
+
+
+def test_float32_is_given_up_where_it_would_be_too_rough(network, monkeypatch):
+    system = replace(network, noise=network.noise + 0.02)
+    monkeypatch.setattr(precision, "_MOST_VARIANCE_ERROR", 1e-9)
+    assert Kriging.fit(system).precision.matrix.dtype == np.float64
 
 
 def test_the_same_outliers_are_found(network, monkeypatch):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from yuremap.kriging.cholesky import invert
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.intervals import truncated_moments
 from yuremap.kriging.solve import Kriging
-from yuremap.kriging.system import System, invert
+from yuremap.kriging.system import System
 
 _MOST_ROUNDS = 25
 # Neighbouring ceilings all push the same way, so a whole step would overshoot.
@@ -23,7 +24,7 @@ def as_observations(known: Kriging, ceilings: System) -> tuple[Floats, Floats]:
     between = known.system.between(ceilings.x, ceilings.y, ceilings.features)
     expected, covariance = (
         between.T @ known.weights,
-        ceilings.matrix() - between.T @ known.precision @ between,
+        ceilings.matrix() - known.precision.times(between.T) @ between,
     )
     room, count = ceilings.values - expected, len(ceilings)
     precision, pull = np.full(count, _LEAST_PRECISION), np.zeros(count)

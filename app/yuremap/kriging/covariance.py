@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 
-# exp(-60) is nothing, and stopping there keeps slow subnormal numbers out of float32 products.
-_FADED = -60.0
+# So many ranges leave nothing, and stopping there keeps slow subnormal numbers out of float32 products.
+_FADED = 36.0
 
 
 @dataclass(frozen=True)
@@ -33,20 +33,32 @@ class Exponentials:
 
     def __call__(self, distance: Floats, exposure: Floats | None = None) -> Floats:
         """`exposure` scales each term (its rows) for each entry of the first axis of `distance`."""
-        total, term = np.zeros_like(distance), np.empty_like(distance)
+        total, term = None, np.empty_like(distance)
+        nearest, farthest = (float(distance.min()), float(distance.max())) if distance.size else (0.0, 0.0)
         for index, (sill, reach) in enumerate(zip(self.sills, self.ranges, strict=True)):
+            if nearest > _FADED * reach:
+                continue
             np.multiply(distance, -1 / reach, out=term)
-            np.exp(term.clip(_FADED, 0.0, out=term), out=term)
+            if not farthest <= _FADED * reach:
+                np.maximum(term, -_FADED, out=term)
+            np.exp(term, out=term)
             if exposure is not None:
                 term *= exposure[index].reshape(-1, *[1] * (distance.ndim - 1)).astype(term.dtype)
-            term *= sill
-            total += term
-        return total
+            if total is None:
+                total = term * sill
+            else:
+                term *= sill
+                total += term
+        return np.zeros_like(distance) if total is None else total
 
 
 def distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:
     """From each of the first points (the first axis) to each of the others (the remaining axes)."""
-    east, north = np.subtract.outer(x, other_x), np.subtract.outer(y, other_y)
+    return lengths(np.subtract.outer(x, other_x), np.subtract.outer(y, other_y))
+
+
+def lengths(east: Floats, north: Floats) -> Floats:
+    """Of these vectors, whose arrays it uses up."""
     east *= east
     north *= north
     east += north

@@ -8,13 +8,15 @@ patch inherits them and folds in the observations that have become distant. No o
 ever dropped, so the variance has no seams.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from yuremap.kriging.covariance import Exponentials, Floats, distances
 from yuremap.kriging.patch import ORDER, Patch, cell_basis
+from yuremap.kriging.rough import has_noise
 from yuremap.kriging.solve import Kriging
 from yuremap.kriging.system import chunks
 
@@ -23,12 +25,14 @@ _NODE_COUNT = ORDER * ORDER
 _NEAR = 1.3
 # Cutting a patch in four pays once its cells times its near observations pass this.
 _WORTH_SPLITTING = 80_000
+# Beyond this precision, in units of the variance, the sums for cells cancel too far for float32.
+_MOST_PRECISION_IN_FLOAT32 = 30.0
 
 
 @lru_cache(maxsize=256)
-def _pair_basis(size: int) -> Floats:
+def _pair_basis(size: int, dtype: DTypeLike) -> Floats:
     basis = cell_basis(size)
-    return (basis[:, :, None] * basis[:, None, :]).reshape(size, _NODE_COUNT)
+    return (basis[:, :, None] * basis[:, None, :]).reshape(size, _NODE_COUNT).astype(dtype)
 
 
 def _copy_among(matrix: Floats, indices: np.ndarray, out: Floats) -> None:
@@ -74,27 +78,33 @@ class Expansion:
     near: _Points
     weights: Floats
     form: Floats
+    may_round: bool
 
     @classmethod
-    def of(cls, kriging: Kriging, patch: Patch) -> "Expansion":
-        system = kriging.system
+    def for_cells(cls, kriging: Kriging, patch: Patch) -> "Expansion":
+        return cls.of(kriging, patch, kriging.precision.matrix.dtype)
+
+    @classmethod
+    def of(cls, kriging: Kriging, patch: Patch, dtype: DTypeLike = np.float64) -> "Expansion":
+        system, precision = kriging.system, kriging.precision
         points = _Points(system.x, system.y, system.covariance, system.exposure)
         near, at_nodes = points.sort_out(patch)
         count = len(system.features)
         # k = folded' (features, nodes) + the near points' own covariances.
         folded = np.vstack([system.features, at_nodes.T])
-        product = folded @ kriging.precision
+        product = np.vstack([precision.by_features, precision.times(at_nodes.T.astype(dtype))])
         size = count + len(near)
-        form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT))
-        _copy_among(kriging.precision, near, form[count:size, count:size])
+        form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT), dtype)
+        _copy_among(precision.matrix, near, form[count:size, count:size])
         outer = np.r_[:count, size : len(form)]
         form[outer, count:size] = product[:, near]
         form[count:size, outer] = product[:, near].T
-        form[np.ix_(outer, outer)] = product @ folded.T
+        corner = product @ folded.T
         # The features also add f'f to the prior variance.
-        form[:count, :count] -= np.eye(count)
+        corner[:count, :count] -= np.eye(count)
+        form[np.ix_(outer, outer)] = corner
         weights = np.insert(folded @ kriging.weights, count, kriging.weights[near])
-        return cls(patch, count, points[near], weights, form)
+        return cls(patch, count, points[near], weights, form, has_noise(system))
 
     def narrow(self, part: Patch) -> "Expansion":
         """The expansion for a part of this patch."""
@@ -102,17 +112,17 @@ class Expansion:
         down, across = self.patch.basis_at(part.rows, part.columns)
         inherited = (down.T[:, None, :, None] * across.T[None, :, None, :]).reshape(_NODE_COUNT, _NODE_COUNT)
         count = self.feature_count
-        folded = np.concatenate([at_nodes, inherited])
+        folded = np.concatenate([at_nodes, inherited], dtype=self.form.dtype)
         unfolded = np.concatenate([np.arange(count), count + near])
         product = self.form[:, count:] @ folded
         size = len(unfolded)
-        form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT))
+        form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT), self.form.dtype)
         _copy_among(self.form, unfolded, form[:size, :size])
         form[:size, size:] = product[unfolded]
         form[size:, :size] = form[:size, size:].T
         form[size:, size:] = folded.T @ product[count:]
         weights = np.concatenate([self.weights[unfolded], self.weights[count:] @ folded])
-        return Expansion(part, count, self.near[near], weights, form)
+        return Expansion(part, count, self.near[near], weights, form, self.may_round)
 
     def at_points(self, x: Floats, y: Floats, features: Floats, node_basis: Floats) -> tuple[Floats, Floats]:
         """The mean and the variance at points inside the patch."""
@@ -131,6 +141,9 @@ class Expansion:
         return mean, np.maximum(variance, 0, out=variance)
 
     def _fill(self, features: Floats, wanted: np.ndarray, mean: Floats, variance: Floats) -> None:
+        if self.may_round and self.form.dtype != np.float32 and self._fits_float32():
+            replace(self, form=self.form.astype(np.float32))._fill(features, wanted, mean, variance)
+            return
         if wanted.size * (len(self.near.x) + self.feature_count / 4) <= _WORTH_SPLITTING:
             mean[:], variance[:] = self._at_cells(features)
             return
@@ -140,20 +153,25 @@ class Expansion:
                 narrowed = self.narrow(part)
                 narrowed._fill(features[:, rows, columns], wanted[window], mean[window], variance[window])
 
+    def _fits_float32(self) -> bool:
+        precisions = self.form.diagonal()[self.feature_count : -_NODE_COUNT]
+        return bool(precisions.max(initial=0) * self.near.covariance.variance < _MOST_PRECISION_IN_FLOAT32)
+
     def _at_cells(self, features: Floats) -> tuple[Floats, Floats]:
         patch, size = self.patch, len(self.weights) - _NODE_COUNT
         height, width = patch.shape
         # The interpolants are products of one polynomial down and one across, and so are their squares.
         smooth_form = self.form[size:, size:].reshape((ORDER,) * 4).swapaxes(1, 2).reshape(_NODE_COUNT, -1)
-        explained = _pair_basis(height) @ smooth_form @ _pair_basis(width).T
-        mean = patch.interpolate(self.weights[size:].reshape(ORDER, ORDER))
+        dtype = self.form.dtype
+        explained = _pair_basis(height, dtype) @ smooth_form @ _pair_basis(width, dtype).T
+        weights = self.weights.astype(dtype)
+        mean = patch.interpolate(weights[size:].reshape(ORDER, ORDER))
         if size:
-            # Covariances are accurate enough in float32, but the sums over them cancel and need float64.
-            exact = np.empty((size, height, width))
+            exact = np.empty((size, height, width), dtype)
             exact[: self.feature_count] = features
             exact[self.feature_count :] = self.near.at_cells(patch)
             flat = exact.reshape(size, -1)
-            mean += (self.weights[:size] @ flat).reshape(height, width)
+            mean += (weights[:size] @ flat).reshape(height, width)
             paired = patch.interpolate(2 * self.form[:size, size:].reshape(size, ORDER, ORDER))
             paired += (self.form[:size, :size] @ flat).reshape(exact.shape)
             explained += np.einsum("kij,kij->ij", exact, paired)

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from yuremap.kriging.cholesky import invert
 from yuremap.kriging.covariance import Exponentials, Floats, distances
-from yuremap.kriging.system import System, invert
+from yuremap.kriging.system import System
 
 _MOST_STEPS = 30
 _LONGEST_STEP = 1.0

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from yuremap.kriging.covariance import Floats
-from yuremap.kriging.rough import InverseRoot
+from yuremap.kriging.rough import inverse_root
 from yuremap.kriging.system import System
 
 _SIGMAS = 4.0
@@ -41,7 +41,7 @@ def find_outliers(
     """
     if not len(system):
         return {}
-    inverse = InverseRoot.of(system)
+    inverse = inverse_root(system)
     weights_of_all = inverse.times(system.values)
     weights, diagonal = weights_of_all.copy(), inverse.diagonal()
     standing, severity = np.ones(len(system), dtype=bool), np.zeros(len(system))

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.typing import DTypeLike
 
 from yuremap.kriging.covariance import Floats
 
@@ -22,9 +23,9 @@ def _basis(positions: Floats) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def cell_basis(size: int) -> Floats:
+def cell_basis(size: int, dtype: DTypeLike = np.float64) -> Floats:
     """The weight of each node at the centre of each of `size` cells."""
-    return _basis((np.arange(size) + 0.5) * 2 / size - 1)
+    return _basis((np.arange(size) + 0.5) * 2 / size - 1).astype(dtype)
 
 
 @lru_cache(maxsize=1024)
@@ -98,7 +99,11 @@ class Patch:
 
     def interpolate(self, at_nodes: Floats) -> Floats:
         """Values at the cells, from values at the nodes in the last two axes."""
-        return cell_basis(len(self.rows)) @ at_nodes @ cell_basis(len(self.columns)).T
+        height, width = self.shape
+        partly = cell_basis(height, at_nodes.dtype) @ at_nodes
+        # As one product, where a stack would be many small ones.
+        whole = partly.reshape(-1, ORDER) @ cell_basis(width, at_nodes.dtype).T
+        return whole.reshape(*at_nodes.shape[:-2], height, width)
 
     def coordinates(self) -> tuple[Floats, Floats]:
         """The x and y of every cell's centre."""

@@ -1,80 +1,81 @@
-"""Solves in float32, for the steps of a large network's fit whose result is a verdict or a start."""
+"""Cheap solves, for the steps of a large network's fit whose result is a verdict or a start."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, gmres
 from scipy.spatial import KDTree
 
+from yuremap.kriging.cholesky import InverseRoot
 from yuremap.kriging.covariance import Floats
-from yuremap.kriging.system import System, chunks
+from yuremap.kriging.system import System
 
 # Up to this many observations, every step is exact.
 MOST_EXACT = 1000
-_NEIGHBOURS = 24
+_NEIGHBOURS, _MOST_STEPS = 16, 30
+# As a share of the variance.
+_LEAST_NOISE = 1e-4
 
 
-def _factor(matrix: Floats) -> Floats:
-    """The upper Cholesky factor, made in the matrix's place."""
-    potrf: Any = lapack.spotrf if matrix.dtype == np.float32 else lapack.dpotrf
-    factor, failed = potrf(matrix.T, lower=False, overwrite_a=True)
-    if failed:
-        raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
-    return np.asarray(factor)
+def is_large(system: System) -> bool:
+    return len(system) > MOST_EXACT
 
 
-@dataclass(frozen=True)
-class InverseRoot:
-    """An inverse as root @ root.T, which spares a third of the work if few of its rows are needed."""
+def has_noise(system: System) -> bool:
+    """Without it, the variance beside an observation is smaller than float32's rounding."""
+    return bool(system.noise.min(initial=np.inf) >= _LEAST_NOISE * system.covariance.variance)
 
-    root: Floats
 
-    @classmethod
-    def of(cls, system: System) -> "InverseRoot":
-        """In float32 if the system is large, so it should have noise enough to be well conditioned."""
-        try:
-            factor = _factor(system.matrix(np.float32 if len(system) > MOST_EXACT else np.float64))
-        except np.linalg.LinAlgError:
-            factor = _factor(system.matrix())
-        trtri: Any = lapack.strtri if factor.dtype == np.float32 else lapack.dtrtri
-        return cls(trtri(factor, lower=False, overwrite_c=True)[0])
+def inverse_root(system: System) -> InverseRoot:
+    """In float32 if the system is large, so it should have noise enough to be well conditioned."""
+    try:
+        return InverseRoot.of(system.matrix(np.float32 if is_large(system) else np.float64))
+    except np.linalg.LinAlgError:
+        return InverseRoot.of(system.matrix())
 
-    def diagonal(self) -> Floats:
-        return np.asarray(np.einsum("ij,ij->i", self.root, self.root), dtype=float)
 
-    def times(self, vector: Floats) -> Floats:
-        return np.asarray(self.root @ (vector.astype(self.root.dtype) @ self.root), dtype=float)
-
-    def row(self, index: int) -> Floats:
-        return np.asarray(self.root[:, index:] @ self.root[index, index:], dtype=float)
-
-    def among(self, indices: np.ndarray) -> Floats:
-        rows = self.root[indices].astype(float)
-        return np.asarray(rows @ rows.T)
+def spatial_matrix(system: System) -> Floats:
+    """In float32, without the noise, and without the features, which would take most of the digits."""
+    return replace(system, features=system.features[:0], noise=0 * system.noise).matrix(np.float32)
 
 
 class RoughSolver:
-    """The weights and the inverse's diagonal, for one system under changing values and noises."""
+    """The weights and the inverse's diagonal, with no factorisation, under changing values and noises.
 
-    def __init__(self, system: System, noiseless: Floats) -> None:
+    An observation's neighbours screen it from the rest, so they alone nearly give its row of the inverse.
+    """
+
+    def __init__(self, system: System) -> None:
         points = np.column_stack([system.x, system.y])
         near = np.asarray(KDTree(points).query(points, _NEIGHBOURS)[1])
         # Each observation comes last among its neighbours, even where several share a spot.
         own = np.arange(len(system))[:, None]
         others = np.take_along_axis(near, np.argsort(near == own, axis=1, kind="stable")[:, :-1], axis=1)
         self._near = np.hstack([others, own])
-        self._local = noiseless[self._near[:, :, None], self._near[:, None, :]]
-        self._noiseless, self._scratch = noiseless, np.empty(noiseless.shape, dtype=np.float32)
+        self._local = system.among(self._near, self._near)
+        self.spatial = spatial_matrix(system)
 
-    def solve(self, values: Floats, noise: Floats) -> tuple[Floats, Floats]:
-        """An observation's neighbours screen it from the rest, so they alone give its diagonal entry."""
-        self._scratch[:] = self._noiseless
-        self._scratch[np.diag_indices(len(noise))] += noise
-        weights = lapack.spotrs(_factor(self._scratch), values.astype(np.float32), lower=False)[0]
-        diagonal, own = np.empty(len(noise)), np.arange(_NEIGHBOURS)
-        for part in chunks(len(noise), _NEIGHBOURS**2):
-            local = self._local[part].copy()
-            local[:, own, own] += noise[self._near[part]]
-            diagonal[part] = np.linalg.cholesky(local)[:, -1, -1] ** -2
-        return weights.astype(float), diagonal
+    def nearby(self, system: System) -> tuple[Floats, Floats]:
+        inverse = self._sparse_inverse(system)
+        return inverse @ system.values, inverse.diagonal()
+
+    def overall(self, system: System) -> tuple[Floats, Floats]:
+        """The weights heed all observations, by a few steps that the neighbours guide."""
+
+        def covariance_times(weights: Floats) -> Floats:
+            rest = (system.features @ weights) @ system.features + system.noise * weights
+            return np.asarray(self.spatial @ weights.astype(np.float32) + rest)
+
+        inverse = self._sparse_inverse(system)
+        matrix = LinearOperator(self.spatial.shape, covariance_times, dtype=float)
+        weights, _ = gmres(matrix, system.values, M=inverse, rtol=0.01, restart=_MOST_STEPS, maxiter=1)
+        return weights, inverse.diagonal()
+
+    def _sparse_inverse(self, system: System) -> Any:
+        local, own, count = self._local.copy(), np.arange(_NEIGHBOURS), len(system)
+        local[:, own, own] += system.noise[self._near]
+        rows = np.linalg.solve(local, np.eye(_NEIGHBOURS)[-1])
+        starts = np.arange(count + 1) * _NEIGHBOURS
+        return csr_array((rows.ravel(), self._near.flatten(), starts), (count, count))

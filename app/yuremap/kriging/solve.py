@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from yuremap.kriging.covariance import Floats
-from yuremap.kriging.system import System, chunks, invert
+from yuremap.kriging.precision import Precision
+from yuremap.kriging.system import System, chunks
 
 
 @dataclass(frozen=True)
@@ -20,19 +21,16 @@ class Kriging:
     """
 
     system: System
-    precision: Floats
+    precision: Precision
     weights: Floats
 
     @classmethod
-    def fit(cls, system: System, noiseless: Floats | None = None) -> "Kriging":
-        """`noiseless` is the system's matrix without its noise, if that is at hand."""
-        if noiseless is None:
-            matrix = system.matrix()
-        else:
-            matrix = noiseless.copy()
-            matrix[np.diag_indices(len(system))] += system.noise
-        precision, _ = invert(matrix)
-        return cls(system, precision, precision @ system.values)
+    def fit(cls, system: System) -> "Kriging":
+        return cls.of(system, Precision.of(system))
+
+    @classmethod
+    def of(cls, system: System, precision: Precision) -> "Kriging":
+        return cls(system, precision, precision.times(system.values.astype(float)))
 
     @property
     def coefficients(self) -> Floats:
@@ -44,9 +42,9 @@ class Kriging:
         system = self.system
         mean, variance = np.empty(len(x)), system.covariance.variance + (features * features).sum(axis=0)
         for part in chunks(len(x), len(system) // 4):
-            between = system.between(x[part], y[part], features[:, part]).T
-            mean[part] = between @ self.weights
-            variance[part] -= np.einsum("ij,ij->i", between @ self.precision, between)
+            spatial = system.spatial(x[part], y[part]).T
+            mean[part] = spatial @ self.weights + self.coefficients @ features[:, part]
+            variance[part] -= self.precision.explained(spatial, features[:, part])
         return mean, np.maximum(variance, 0)
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
@@ -58,7 +56,7 @@ class Kriging:
         mean, variance = self.predict(system.x, system.y, system.features)
         for part in chunks(len(system), len(system)):
             between = system.between(system.x[part], system.y[part], system.features[:, part]).T
-            own_weight = np.einsum("ij,ij->i", between, self.precision[part])
+            own_weight = np.einsum("ij,ij->i", between, self.precision.matrix[part])
             mean[part] -= own_weight * self.weights[part] / diagonal[part]
             variance[part] += own_weight**2 / diagonal[part]
         return mean, variance

@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
 
-from yuremap.kriging.covariance import Exponentials, Floats, distances
+from yuremap.kriging.covariance import Exponentials, Floats, distances, lengths
 
 # Entries in a working array, which bounds the memory that a step takes.
 _CHUNK = 250_000
-# Rows of a symmetric matrix that are made or mirrored at a time, so that they stay in the cache.
+# Rows of a symmetric matrix that are made at a time, so that they stay in the cache.
 _BAND = 32
 
 
@@ -56,47 +55,42 @@ class System:
 
     def between(self, x: Floats, y: Floats, features: Floats) -> Floats:
         """The covariance of each observation (rows) with the field at each point (columns)."""
-        return self.covariance(distances(self.x, self.y, x, y), self.exposure) + self.features.T @ features
+        return self.spatial(x, y) + self.features.T @ features
+
+    def spatial(self, x: Floats, y: Floats) -> Floats:
+        """The same without the features."""
+        return self.covariance(distances(self.x, self.y, x, y), self.exposure)
 
     def matrix(self, dtype: type[np.floating[Any]] = np.float64) -> Floats:
         """The covariance between all pairs of observations."""
         matrix = np.empty((len(self), len(self)), dtype=dtype)
         x, y, features = (array.astype(dtype) for array in (self.x, self.y, self.features))
+        typed = replace(self, x=x, y=y, features=features)
         for start in range(0, len(self), _BAND):
             rows, columns = slice(start, start + _BAND), slice(start + _BAND)
-            apart = distances(x[rows], y[rows], x[columns], y[columns])
-            band = self._among(rows, columns, apart)
-            band += features[:, rows].T @ features[:, columns]
-            for error in self.shared_errors:
-                if (members := np.flatnonzero(error.sizes[rows])).size:
-                    sizes = np.outer(error.sizes[rows][members], error.sizes[columns])
-                    band[members] += sizes * error.correlation(apart[members])
-            matrix[rows, columns] = band
+            matrix[rows, columns] = band = typed.among(rows, columns)
             matrix[:start, rows] = band[:, :start].T
         matrix[np.diag_indices(len(self))] += self.noise
         return matrix
 
-    def _among(self, rows: slice, columns: slice, apart: Floats) -> Floats:
+    def among(self, rows: slice | np.ndarray, columns: slice | np.ndarray) -> Floats:
+        """A block of the matrix without the noise. Indices in rows give a block for each row."""
+
+        def pairs(values: Floats) -> Floats:
+            return values[rows][..., :, None] * values[columns][..., None, :]
+
+        east, north = (each[rows][..., :, None] - each[columns][..., None, :] for each in (self.x, self.y))
+        apart = lengths(east, north)
         if self.exposure is None:
-            return self.covariance(apart)
-        total = np.zeros_like(apart)
-        for term, seen in zip(self.covariance.terms, self.exposure, strict=True):
-            if seen[rows].any():
-                total += term(apart) * seen[rows, None] * seen[columns]
-        return total
-
-
-def invert(matrix: Floats) -> tuple[Floats, float]:
-    """The inverse of a positive definite matrix, made in its place, and the log of its determinant."""
-    if not matrix.size:
-        return matrix, 0.0
-    factor, failed = lapack.dpotrf(matrix.T, lower=False, overwrite_a=True)
-    if failed:
-        raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
-    log_determinant = 2 * float(np.log(factor.diagonal()).sum())
-    inverse = lapack.dpotri(factor, lower=False, overwrite_c=True)[0].T
-    for start in range(0, len(inverse), _BAND):
-        rows = slice(start, start + _BAND)
-        inverse[:start, rows] = inverse[rows, :start].T
-        inverse[rows, rows] += np.tril(inverse[rows, rows], -1).T
-    return inverse, log_determinant
+            block = self.covariance(apart)
+        else:
+            block = np.zeros_like(apart)
+            for term, seen in zip(self.covariance.terms, self.exposure, strict=True):
+                if seen[rows].any():
+                    block += term(apart) * pairs(seen)
+        if len(self.features):
+            block += self.features.T[rows] @ self.features.T[columns].swapaxes(-1, -2)
+        for error in self.shared_errors:
+            if error.sizes[rows].any():
+                block += pairs(error.sizes) * error.correlation(apart)
+        return block

@@ -1,6 +1,5 @@
 """A map, evaluated tile by tile so that memory does not grow with its area."""
 
-import os
 from collections import Counter, deque
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yuremap.kriging.cholesky import CORES
 from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.patch import Patch
 from yuremap.model.arrays import Floats, Integers
@@ -18,7 +18,6 @@ from yuremap.shaking.fitted import Shaking
 TILE_SIZE = 256
 # Each region folds the whole system down once, for all of its tiles.
 _REGION_SIZE = 4 * TILE_SIZE
-_THREADS = min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 _Expansions = Mapping[str, Expansion]
 
@@ -48,11 +47,11 @@ class _Work:
 
 def evaluate_tiles(shaking: Shaking, lattice: Lattice) -> Iterator[Tile]:
     """Every tile of the lattice. A few are computed ahead, on other threads."""
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(CORES) as pool:
         ahead: deque[Future[Tile]] = deque()
         for work in _tile_work(shaking, lattice):
             ahead.append(pool.submit(_evaluate, shaking, work))
-            if len(ahead) > 2 * _THREADS:
+            if len(ahead) > 2 * CORES:
                 yield ahead.popleft().result()
         while ahead:
             yield ahead.popleft().result()
@@ -74,7 +73,7 @@ def _tile_work(shaking: Shaking, lattice: Lattice) -> Iterator[_Work]:
                 avs30, origin = shaking.network.soil.from_grids(lon, lat)
                 if has_land := (origin != WATER).any():
                     whole = whole or {
-                        name: Expansion.of(each.kriging, region) for name, each in layers.items()
+                        name: Expansion.for_cells(each.kriging, region) for name, each in layers.items()
                     }
                     narrowed = narrowed or {name: each.narrow(quarter) for name, each in whole.items()}
                 yield _Work(patch, lon, lat, avs30, origin, narrowed if has_land else None)

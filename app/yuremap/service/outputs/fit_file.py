@@ -15,6 +15,8 @@ from yuremap.shaking.fitted import Resources, Shaking
 _FORMAT = 1
 _MOST_BYTES = 32 * 2**20
 _PROBES = 16
+# A large network is solved in float32, whose last digits differ from one solve to another.
+_SAME_LEVEL = 3e-4
 
 
 def write_fit(shaking: Shaking, surroundings: str, path: Path) -> None:
@@ -41,7 +43,7 @@ def read_fit(path: Path, request: Request, resources: Resources, surroundings: s
         if json.loads(arrays["head"].tobytes()) != {"format": _FORMAT, "surroundings": surroundings}:
             return None
         shaking: Shaking = unpack(json.loads(arrays["objects"].tobytes()), arrays, given)
-        if not np.allclose(_probes(shaking), arrays["probes"], rtol=1e-5, atol=1e-5, equal_nan=True):
+        if not np.allclose(_probes(shaking), arrays["probes"], rtol=0, atol=_SAME_LEVEL, equal_nan=True):
             raise ValueError("the fit does not answer as it did when it was stored")
     return shaking
 

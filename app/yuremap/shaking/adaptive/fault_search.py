@@ -8,9 +8,10 @@ import numpy as np
 from scipy.special import softmax
 
 from yuremap.gmpe.needs import JOYNER_BOORE
+from yuremap.kriging.cholesky import invert
 from yuremap.kriging.intervals import as_uniform
 from yuremap.kriging.likelihood import fit_covariance
-from yuremap.kriging.system import chunks, invert
+from yuremap.kriging.system import chunks
 from yuremap.model.arrays import Floats
 from yuremap.model.inferred_rupture import Finding, InferredRupture, Planes
 from yuremap.model.measures import MEASURES

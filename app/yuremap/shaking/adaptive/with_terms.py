@@ -10,7 +10,7 @@ import numpy as np
 
 from yuremap.kriging.covariance import Exponentials, distances
 from yuremap.kriging.likelihood import fit_covariance
-from yuremap.kriging.solve import Kriging
+from yuremap.kriging.precision import Precision
 from yuremap.kriging.system import SharedError, System
 from yuremap.model.arrays import Floats
 from yuremap.model.measures.jma_intensity import INTENSITY
@@ -42,7 +42,7 @@ class Terms:
         """The event's own covariance, and a term's share in weak shaking with its change in strong."""
         past = self.past
         between = past.covariance(distances(past.x, past.y, system.x, system.y))
-        weights = Kriging.fit(past).precision @ between
+        weights = Precision.of(past).times(between.T).T
         expected = (self.basis * past.values) @ weights
         missed = past.covariance(distances(system.x, system.y, system.x, system.y)) - between.T @ weights
         own = replace(

@@ -1,0 +1,100 @@
+"""The inverse of a system's matrix. A large one is float32, at half the time and memory, if that will do."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from yuremap.kriging.cholesky import invert
+from yuremap.kriging.covariance import Floats
+from yuremap.kriging.rough import has_noise, is_large, spatial_matrix
+from yuremap.kriging.system import System, chunks
+
+_PROBES_OF_A_KIND = 8
+# No place has less variance than the least noise, so this share of that keeps sigmas within 1.5 %.
+_MOST_VARIANCE_ERROR = 0.03
+_MOST_MEAN_ERROR = 0.002
+
+
+@dataclass(frozen=True)
+class Precision:
+    matrix: Floats
+    features: Floats
+    # features @ matrix, in float64. Features reach every observation, so a rounded matrix cannot give it.
+    by_features: Floats
+
+    @classmethod
+    def of(cls, system: System, spatial: Floats | None = None) -> "Precision":
+        """`spatial` is the system's `spatial_matrix`, if that is at hand. It is used up."""
+        if rough := cls._in_float32(system, spatial):
+            return rough
+        matrix, _ = invert(system.matrix())
+        return cls(matrix, system.features, system.features @ matrix)
+
+    @classmethod
+    def _in_float32(cls, system: System, spatial: Floats | None) -> "Precision | None":
+        if not is_large(system) or not has_noise(system):
+            return None
+        features = system.features.astype(float)
+        matrix = spatial_matrix(system) if spatial is None else spatial
+        matrix[np.diag_indices(len(system))] += system.noise
+        try:
+            matrix, _ = invert(matrix)
+        except np.linalg.LinAlgError:
+            return None
+        pulled = _times(features, matrix)
+        inner = pulled @ features.T
+        rough = cls(matrix, features, pulled)._plus(pulled, inner, inner, np.ones(len(features)))
+        return rough if rough._returns_observations(system) else None
+
+    @property
+    def nbytes(self) -> int:
+        return self.matrix.nbytes + self.by_features.nbytes
+
+    def diagonal(self) -> Floats:
+        return self.matrix.diagonal().astype(float)
+
+    def times(self, rows: Floats) -> Floats:
+        """rows @ matrix, summed in the type of the rows."""
+        return _times(rows, self.matrix)
+
+    def explained(self, spatial: Floats, features: Floats) -> Floats:
+        """k' K^-1 k for each point (rows), where k is its `spatial` covariances and what its features add."""
+        by_features = features.T @ (self.by_features @ self.features.T) + 2 * spatial @ self.by_features.T
+        return np.asarray(np.vecdot(self.times(spatial), spatial) + np.vecdot(by_features, features.T))
+
+    def with_noise(self, which: np.ndarray, more: Floats) -> "Precision":
+        """For more or less noise in a few observations. It takes over the matrix."""
+        pulled = self.matrix[which].astype(float)
+        return self._plus(pulled, pulled[:, which], self.by_features[:, which], more)
+
+    def _plus(self, pulled: Floats, inner: Floats, shared: Floats, sizes: Floats) -> "Precision":
+        """Woodbury's identity, as K gains V' diag(sizes) V. Given are V Q, V Q V' and features Q V'."""
+        pushed = np.linalg.solve(np.eye(len(sizes)) + sizes[:, None] * inner, np.diag(sizes)) @ pulled
+        by_features = self.by_features - shared @ pushed
+        pulled, pushed = pulled.astype(self.matrix.dtype), pushed.astype(self.matrix.dtype)
+        for part in chunks(len(self.matrix), len(self.matrix)):
+            self.matrix[part] -= pulled[:, part].T @ pushed
+        return replace(self, by_features=by_features)
+
+    def _returns_observations(self, system: System) -> bool:
+        """Kriged with its own error, an observation is itself. The crowded and the remote are the hardest."""
+        hardness = self.diagonal(), (self.features**2).sum(axis=0)
+        hardest = (np.argsort(each)[-_PROBES_OF_A_KIND:] for each in hardness)
+        probes = np.concatenate([np.linspace(0, len(system) - 1, _PROBES_OF_A_KIND).astype(int), *hardest])
+        own, features = (np.arange(len(probes)), probes), self.features[:, probes]
+        spatial = replace(system, features=features[:0]).among(probes, slice(None))
+        spatial[own] += system.noise[probes]
+        whole = spatial + features.T @ self.features
+        in_variance = np.abs(self.explained(spatial, features) - whole[own]).max()
+        in_mean = np.abs(whole @ self.times(system.values) - system.values[probes]).max()
+        return bool(in_variance < _MOST_VARIANCE_ERROR * system.noise.min() and in_mean < _MOST_MEAN_ERROR)
+
+
+def _times(rows: Floats, symmetric: Floats) -> Floats:
+    """With no copy of the whole matrix in another type."""
+    if rows.dtype.itemsize <= symmetric.dtype.itemsize:
+        return rows @ symmetric
+    product = np.empty(rows.shape, rows.dtype)
+    for part in chunks(len(symmetric), 2 * len(symmetric)):
+        product[..., part] = rows @ symmetric[part].astype(rows.dtype).T
+    return product
