@@ -28,6 +28,8 @@ def parse_class(value: object) -> str:
     >>> parse_class("５弱"), parse_class("6 upper"), parse_class(4)
     ('5-', '6+', '4')
     """
+    if isinstance(value, str) and value in JMA_CLASSES.spans:
+        return value
     text = re.sub(r"\s|^震度|\.0$", "", unicodedata.normalize("NFKC", str(value)).lower())
     text = text[:1] + _CLASS_SUFFIXES.get(text[1:], text[1:])
     if text not in JMA_CLASSES.spans:
@@ -37,7 +39,11 @@ def parse_class(value: object) -> str:
 
 def _parse_number(value: object) -> float:
     try:
-        if isinstance(value, Real | str) and not isinstance(value, bool) and math.isfinite(float(value)):
+        if (
+            isinstance(value, (float, str, Real))
+            and not isinstance(value, bool)
+            and math.isfinite(float(value))
+        ):
             return float(value)
     except (ValueError, OverflowError):
         pass
@@ -111,8 +117,11 @@ class Station(Value):
     @property
     def measurements(self) -> dict[str, float]:
         """The numeric values that an instrument recorded, by measure."""
+        fields = (vars(self) | (self.model_extra or {})).items()
         return {
-            name: value for name, value in self if value is not None and name != MMI.name and name in MEASURES
+            name: value
+            for name, value in fields
+            if value is not None and name != MMI.name and name in MEASURES
         }
 
     @property

@@ -22,15 +22,15 @@ def quoted(value: object, limit: int = 60) -> str:
 
 def storable(value: Any, depth: int = 12) -> Any:
     """The value as JSON that any store and any reader can take."""
+    if isinstance(value, str):
+        return printable(value)
+    if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
     if isinstance(value, Mapping) and depth:
         return {printable(str(name)): storable(item, depth - 1) for name, item in value.items()}
     if isinstance(value, list | tuple) and depth:
         return [storable(item, depth - 1) for item in value]
-    if isinstance(value, datetime):
-        return value.isoformat()
-    if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
-        return value
-    return printable(value) if isinstance(value, str) else quoted(value)
+    return value.isoformat() if isinstance(value, datetime) else quoted(value)
 
 
 def listing(names: Sequence[str], limit: int = 5) -> str:

@@ -94,6 +94,11 @@ def mean_joyner_boore(distances: Floats, axis: int | tuple[int, ...]) -> Floats:
     return mean
 
 
+def _beyond(values: Floats, low: _Size, high: _Size) -> Floats:
+    # np.clip is slow with arrays for bounds.
+    return np.asarray(values - np.minimum(np.maximum(values, low), high))
+
+
 def plane_distances(
     east: Floats,
     north: Floats,
@@ -108,7 +113,7 @@ def plane_distances(
     sine, cosine = np.sin(np.radians(dip)), np.cos(np.radians(dip))
     above = np.minimum(down * width, max(depth - _SHALLOWEST_KM, 0) / sine)
     down_dip, normal = east * cosine - depth * sine, east * sine + depth * cosine
-    past_end = north - np.clip(north, -along * length, (1 - along) * length)
-    past_edge = down_dip - np.clip(down_dip, -above, width - above)
-    past_outline = east - np.clip(east, -above * cosine, (width - above) * cosine)
+    past_end = _beyond(north, -along * length, (1 - along) * length)
+    past_edge = _beyond(down_dip, -above, width - above)
+    past_outline = _beyond(east, -above * cosine, (width - above) * cosine)
     return np.sqrt(past_end**2 + past_edge**2 + normal**2), np.sqrt(past_end**2 + past_outline**2)

@@ -124,6 +124,8 @@ class Finder:
 
     def namesakes(self, row: Entry) -> list[int]:
         """The stations that have a position and go by the row's id or name, wherever they are."""
+        if not self._held:
+            return []
         wanted = _Identity.of(row)
         return [at for at in self._fitting(wanted, wanted.labels) if self._held[at].position]
 
@@ -136,9 +138,10 @@ class Finder:
 
         Rows that have positions are never one station with each other, so a repeat finds each its own.
         """
-        wanted = [_Identity.of(row) for row in rows]
         found: list[list[int]] = [[] for _ in rows]
-        taken: set[int] = set()
+        if not self._held:
+            return found
+        wanted, taken = [_Identity.of(row) for row in rows], set[int]()
 
         def give(number: int, stations: list[int]) -> None:
             found[number] = stations

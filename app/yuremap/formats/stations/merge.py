@@ -77,7 +77,7 @@ class StationList:
         """The rows, placed by the register unless a station here or another row gives their position."""
         if self._placer is None or all(map(position_of, rows)):
             return rows
-        finder = Finder([*self.stations, *rows])
+        finder = Finder([*filter(position_of, [*self.stations, *rows])])
         return [
             row if position_of(row) else self._placer.place(row, known=finder.is_placed(row)) for row in rows
         ]

@@ -26,4 +26,5 @@ def measure_name(name: str) -> str:
     >>> measure_name("sa1"), measure_name("sa0.30"), measure_name("sand")
     ('sa1.0', 'sa0.3', 'sand')
     """
-    return f"sa{float(name[2:])}" if re.fullmatch(r"sa[0-9]{1,2}(\.[0-9]{1,4})?", name) else name
+    has_period = name.startswith("sa") and re.fullmatch(r"sa[0-9]{1,2}(\.[0-9]{1,4})?", name)
+    return f"sa{float(name[2:])}" if has_period else name
