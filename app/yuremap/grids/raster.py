@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import rasterio
 from pyproj import CRS, Transformer
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.warp import transform_bounds
 from rasterio.windows import Window
@@ -138,12 +139,18 @@ class Raster:
         window = Window(columns.min(), rows.min(), np.ptp(columns) + 1, np.ptp(rows) + 1)
         try:
             with self._lock:
-                block = self._dataset.read(band, window=window, masked=True, out_dtype="float32")
                 scale, offset = self._dataset.scales[band - 1], self._dataset.offsets[band - 1]
+                values: Floats = self._dataset.read(band, window=window, out_dtype="float32")
+                if not self._marks_with_nan(band):
+                    values[self._dataset.read_masks(band, window=window) == 0] = np.nan
         except RasterioError:
             raise GridError(f"the grid {self.name} is damaged: part of it cannot be read") from None
-        values: Floats = block.filled(np.nan) * scale + offset
-        return values
+        return values if (scale, offset) == (1, 0) else values * scale + offset
+
+    def _marks_with_nan(self, band: int) -> bool:
+        """Then its mask, which is slow to read, says nothing new."""
+        flags, nodata = self._dataset.mask_flag_enums[band - 1], self._dataset.nodatavals[band - 1]
+        return flags == [MaskFlags.all_valid] or (flags == [MaskFlags.nodata] and math.isnan(nodata))
 
 
 def _transformer_unless_identity(crs: CRS, centre: tuple[float, float]) -> Transformer | None:

@@ -103,9 +103,9 @@ class Soil:
 
     def at_points(self, lon: Floats, lat: Floats, x: Floats, y: Floats, own: Floats) -> PointSoil:
         """AVS30 at points. `own` outranks the grids, and a point in water takes the nearest land's value."""
-        sampled, origin = self.grids.sample(lon, lat)
-        origin[np.isfinite(own)] = OWN
-        avs30, moved_km = np.where(origin == OWN, own, sampled), np.zeros(len(lon))
+        avs30, origin, moved_km = own.astype(float), np.full(len(lon), OWN, np.int16), np.zeros(len(lon))
+        lacking = ~np.isfinite(own)
+        avs30[lacking], origin[lacking] = self.grids.sample(lon[lacking], lat[lacking])
         all_wet = np.flatnonzero(origin == WATER)
         for wet in (
             all_wet[start : start + _SEARCH_BATCH] for start in range(0, len(all_wet), _SEARCH_BATCH)

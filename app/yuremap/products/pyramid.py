@@ -1,6 +1,7 @@
 """A map's tiles and their overviews, compressed as they arrive and set aside."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import IO
 
 import numpy as np
@@ -30,7 +31,8 @@ class Pyramid:
         if bands.shape[1:] != (side, side):
             padding = ((0, 0), (0, side - bands.shape[1]), (0, side - bands.shape[2]))
             bands = np.pad(bands, padding, constant_values=np.nan)
-        compressed = _compress(bands)
+        is_empty = bool(np.isnan(bands[0, 0, 0]) and np.isnan(bands).all())
+        compressed = _compressed_sea(bands.shape) if is_empty else _compress(bands)
         self._stored[level, row, column] = self._spool.tell(), len(compressed)
         self._spool.write(compressed)
         if level + 1 == len(self._sizes):
@@ -39,8 +41,9 @@ class Pyramid:
         if key not in self._unfinished:
             self._unfinished[key] = np.full_like(bands, np.nan), self._quarters(key)
         parent, awaited = self._unfinished[key]
-        top, left, rows = row % 2 * half, column % 2 * half, np.fmax(bands[:, ::2], bands[:, 1::2])
-        np.fmax(rows[:, :, ::2], rows[:, :, 1::2], out=parent[:, top : top + half, left : left + half])
+        if not is_empty:
+            top, left, rows = row % 2 * half, column % 2 * half, np.fmax(bands[:, ::2], bands[:, 1::2])
+            np.fmax(rows[:, :, ::2], rows[:, :, 1::2], out=parent[:, top : top + half, left : left + half])
         awaited.remove((level, row, column))
         if not awaited:
             del self._unfinished[key]
@@ -72,6 +75,11 @@ class Pyramid:
         level, (rows, columns) = parent[0] - 1, self._counts(parent[0] - 1)
         below = ((2 * parent[1] + down, 2 * parent[2] + across) for down, across in np.ndindex(2, 2))
         return {(level, row, column) for row, column in below if row < rows and column < columns}
+
+
+@cache
+def _compressed_sea(shape: tuple[int, ...]) -> bytes:
+    return _compress(np.full(shape, np.nan, dtype=np.float32))
 
 
 def _compress(bands: Floats) -> bytes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -67,7 +68,7 @@ class Network:
         sigma: Floats = np.abs(softer - stiffer) / 2
         return sigma
 
-    @property
+    @cached_property
     def measures(self) -> list[str]:
         """The measures that some station has."""
         held = {name for verdict in self.verdicts for name in verdict.values}
@@ -90,8 +91,8 @@ def build_network(
     used = [verdict for verdict in verdicts if verdict.used]
     lon, lat, own = np.array([(v.station.lon, v.station.lat, v.avs30) for v in used], float).reshape(-1, 3).T
     mapped = np.array([verdict.mapped_avs30 for verdict in used], float)
-    takes_mapped = np.isnan(own) & np.isfinite(mapped) & _beyond_grids(site_data, lon, lat)
-    for row in np.flatnonzero(takes_mapped).tolist():
+    offered = np.flatnonzero(np.isnan(own) & np.isfinite(mapped))
+    for row in offered[_beyond_grids(site_data, lon[offered], lat[offered])].tolist():
         own[row], used[row] = mapped[row], used[row].noted(say("avs30_from_another_map"))
     known = np.isfinite(own)
     soundings = Soundings(*source.frame.project(lon[known], lat[known]), own[known])
