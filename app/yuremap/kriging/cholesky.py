@@ -41,7 +41,7 @@ def _cores_for(matrix: Floats) -> Iterator[None]:
 
 
 def _factor(matrix: Floats) -> Floats:
-    factor, failed = _routine("potrf", matrix)(matrix.T, lower=False, overwrite_a=True)
+    factor, failed = _routine("potrf", matrix)(matrix.T, lower=False, clean=False, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
     return np.asarray(factor)
@@ -52,18 +52,23 @@ def _routine(name: str, matrix: Floats) -> Any:
 
 
 def invert(matrix: Floats) -> tuple[Floats, float]:
-    """The inverse, and the log of the determinant."""
+    """The inverse, and the log of the determinant. Only the lower triangle is read."""
     if not matrix.size:
         return matrix, 0.0
     with _cores_for(matrix):
         factor = _factor(matrix)
         log_determinant = 2 * float(np.log(factor.diagonal()).sum())
         inverse = _routine("potri", matrix)(factor, lower=False, overwrite_c=True)[0].T
-    for start in range(0, len(inverse), _BAND):
+    return mirrored(inverse), log_determinant
+
+
+def mirrored(matrix: Floats) -> Floats:
+    """With the lower triangle copied over the upper."""
+    for start in range(0, len(matrix), _BAND):
         rows = slice(start, start + _BAND)
-        inverse[:start, rows] = inverse[rows, :start].T
-        inverse[rows, rows] += np.tril(inverse[rows, rows], -1).T
-    return inverse, log_determinant
+        matrix[:start, rows] = matrix[rows, :start].T
+        matrix[rows, rows] = np.tril(matrix[rows, rows]) + np.tril(matrix[rows, rows], -1).T
+    return matrix
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,7 @@ class InverseRoot:
 
     @classmethod
     def of(cls, matrix: Floats) -> "InverseRoot":
+        """From the lower triangle, with zeros above it."""
         with _cores_for(matrix):
             return cls(_routine("trtri", matrix)(_factor(matrix), lower=False, overwrite_c=True)[0])
 

@@ -24,7 +24,7 @@ _NODE_COUNT = ORDER * ORDER
 # A point is near within this many half sides of a patch. Less shows in tight clusters at 50 m.
 _NEAR = 1.3
 # Cutting a patch in four pays once its cells times its near observations pass this.
-_WORTH_SPLITTING = 80_000
+_WORTH_SPLITTING = 250_000
 # Beyond this precision, in units of the variance, the sums for cells cancel too far for float32.
 _MOST_PRECISION_IN_FLOAT32 = 30.0
 

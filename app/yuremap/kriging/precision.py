@@ -1,18 +1,19 @@
 """The inverse of a system's matrix. A large one is float32, at half the time and memory, if that will do."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from scipy.linalg import get_blas_funcs
 
 from yuremap.kriging.cholesky import invert
 from yuremap.kriging.covariance import Floats
-from yuremap.kriging.rough import has_noise, is_large, spatial_matrix
+from yuremap.kriging.rough import has_noise, is_large, spatial_triangle
 from yuremap.kriging.system import System, chunks
 
 _PROBES_OF_A_KIND = 8
 # No place has less variance than the least noise, so this share of that keeps sigmas within 1.5 %.
 _MOST_VARIANCE_ERROR = 0.03
-_MOST_MEAN_ERROR = 0.002
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,10 @@ class Precision:
 
     @classmethod
     def of(cls, system: System, spatial: Floats | None = None) -> "Precision":
-        """`spatial` is the system's `spatial_matrix`, if that is at hand. It is used up."""
+        """`spatial` is the system's `spatial_triangle`, if that is at hand. It is used up."""
         if rough := cls._in_float32(system, spatial):
             return rough
-        matrix, _ = invert(system.matrix())
+        matrix, _ = invert(system.triangle())
         return cls(matrix, system.features, system.features @ matrix)
 
     @classmethod
@@ -35,7 +36,7 @@ class Precision:
         if not is_large(system) or not has_noise(system):
             return None
         features = system.features.astype(float)
-        matrix = spatial_matrix(system) if spatial is None else spatial
+        matrix = spatial_triangle(system) if spatial is None else spatial
         matrix[np.diag_indices(len(system))] += system.noise
         try:
             matrix, _ = invert(matrix)
@@ -69,25 +70,24 @@ class Precision:
 
     def _plus(self, pulled: Floats, inner: Floats, shared: Floats, sizes: Floats) -> "Precision":
         """Woodbury's identity, as K gains V' diag(sizes) V. Given are V Q, V Q V' and features Q V'."""
+        if not sizes.size:
+            return self
         pushed = np.linalg.solve(np.eye(len(sizes)) + sizes[:, None] * inner, np.diag(sizes)) @ pulled
         by_features = self.by_features - shared @ pushed
-        pulled, pushed = pulled.astype(self.matrix.dtype), pushed.astype(self.matrix.dtype)
-        for part in chunks(len(self.matrix), len(self.matrix)):
-            self.matrix[part] -= pulled[:, part].T @ pushed
-        return replace(self, by_features=by_features)
+        gemm: Any = get_blas_funcs("gemm", dtype=self.matrix.dtype)
+        matrix = gemm(-1, pulled.T, pushed, 1, self.matrix.T, overwrite_c=True).T
+        return replace(self, matrix=matrix, by_features=by_features)
 
     def _returns_observations(self, system: System) -> bool:
-        """Kriged with its own error, an observation is itself. The crowded and the remote are the hardest."""
+        """Kriged with its own error, an observation has no variance. Crowded and remote ones are hardest."""
         hardness = self.diagonal(), (self.features**2).sum(axis=0)
         hardest = (np.argsort(each)[-_PROBES_OF_A_KIND:] for each in hardness)
         probes = np.concatenate([np.linspace(0, len(system) - 1, _PROBES_OF_A_KIND).astype(int), *hardest])
         own, features = (np.arange(len(probes)), probes), self.features[:, probes]
         spatial = replace(system, features=features[:0]).among(probes, slice(None))
         spatial[own] += system.noise[probes]
-        whole = spatial + features.T @ self.features
-        in_variance = np.abs(self.explained(spatial, features) - whole[own]).max()
-        in_mean = np.abs(whole @ self.times(system.values) - system.values[probes]).max()
-        return bool(in_variance < _MOST_VARIANCE_ERROR * system.noise.min() and in_mean < _MOST_MEAN_ERROR)
+        left = spatial[own] + (features**2).sum(axis=0) - self.explained(spatial, features)
+        return bool(np.abs(left).max() < _MOST_VARIANCE_ERROR * system.noise.min())
 
 
 def _times(rows: Floats, symmetric: Floats) -> Floats:

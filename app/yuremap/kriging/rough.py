@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.linalg import blas
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, gmres
 from scipy.spatial import KDTree
@@ -31,14 +32,14 @@ def has_noise(system: System) -> bool:
 def inverse_root(system: System) -> InverseRoot:
     """In float32 if the system is large, so it should have noise enough to be well conditioned."""
     try:
-        return InverseRoot.of(system.matrix(np.float32 if is_large(system) else np.float64))
+        return InverseRoot.of(system.triangle(np.float32 if is_large(system) else np.float64))
     except np.linalg.LinAlgError:
-        return InverseRoot.of(system.matrix())
+        return InverseRoot.of(system.triangle())
 
 
-def spatial_matrix(system: System) -> Floats:
+def spatial_triangle(system: System) -> Floats:
     """In float32, without the noise, and without the features, which would take most of the digits."""
-    return replace(system, features=system.features[:0], noise=0 * system.noise).matrix(np.float32)
+    return replace(system, features=system.features[:0], noise=0 * system.noise).triangle(np.float32)
 
 
 class RoughSolver:
@@ -55,7 +56,7 @@ class RoughSolver:
         others = np.take_along_axis(near, np.argsort(near == own, axis=1, kind="stable")[:, :-1], axis=1)
         self._near = np.hstack([others, own])
         self._local = system.among(self._near, self._near)
-        self.spatial = spatial_matrix(system)
+        self.spatial = spatial_triangle(system)
 
     def nearby(self, system: System) -> tuple[Floats, Floats]:
         inverse = self._sparse_inverse(system)
@@ -66,7 +67,7 @@ class RoughSolver:
 
         def covariance_times(weights: Floats) -> Floats:
             rest = (system.features @ weights) @ system.features + system.noise * weights
-            return np.asarray(self.spatial @ weights.astype(np.float32) + rest)
+            return np.asarray(blas.ssymv(1, self.spatial.T, weights) + rest)
 
         inverse = self._sparse_inverse(system)
         matrix = LinearOperator(self.spatial.shape, covariance_times, dtype=float)

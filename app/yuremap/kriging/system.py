@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from yuremap.kriging.cholesky import mirrored
 from yuremap.kriging.covariance import Exponentials, Floats, distances, lengths
 
 # Entries in a working array, which bounds the memory that a step takes.
@@ -63,13 +64,17 @@ class System:
 
     def matrix(self, dtype: type[np.floating[Any]] = np.float64) -> Floats:
         """The covariance between all pairs of observations."""
-        matrix = np.empty((len(self), len(self)), dtype=dtype)
+        return mirrored(self.triangle(dtype))
+
+    def triangle(self, dtype: type[np.floating[Any]] = np.float64) -> Floats:
+        """The matrix with zeros above its diagonal, which is all that a factorisation reads."""
+        matrix = np.zeros((len(self), len(self)), dtype=dtype)
         x, y, features = (array.astype(dtype) for array in (self.x, self.y, self.features))
         typed = replace(self, x=x, y=y, features=features)
         for start in range(0, len(self), _BAND):
             rows, columns = slice(start, start + _BAND), slice(start + _BAND)
-            matrix[rows, columns] = band = typed.among(rows, columns)
-            matrix[:start, rows] = band[:, :start].T
+            matrix[rows, columns] = typed.among(rows, columns)
+            matrix[rows, rows] = np.tril(matrix[rows, rows])
         matrix[np.diag_indices(len(self))] += self.noise
         return matrix
 

@@ -47,7 +47,8 @@ class _Work:
 
 def evaluate_tiles(shaking: Shaking, lattice: Lattice) -> Iterator[Tile]:
     """Every tile of the lattice. A few are computed ahead, on other threads."""
-    with ThreadPoolExecutor(CORES) as pool:
+    # The caller's thread has a core's work too: it reads the ground, expands regions and compresses.
+    with ThreadPoolExecutor(max(1, CORES - 1)) as pool:
         ahead: deque[Future[Tile]] = deque()
         for work in _tile_work(shaking, lattice):
             ahead.append(pool.submit(_evaluate, shaking, work))
