@@ -64,16 +64,17 @@ def test_exact_records_give_the_dense_solve_at_stations_and_cells(network, noise
     assert kind in (None, kriging.precision.matrix.dtype)
 
     def locate(rows, columns):
-        return np.broadcast_arrays(columns * 0.25 - 12, rows * 0.25 - 12)
+        return np.broadcast_arrays(columns * 0.25 - 140, rows * 0.25 - 20)
 
-    (patch,) = Patch.cover(96, 96, 1024, locate)
+    (patch,) = Patch.cover(600, 600, 1024, locate)
     x, y = patch.coordinates()
     cells = Expansion.for_cells(kriging, patch).evaluate(features(x, y), np.ones(x.shape, dtype=bool))
     points = predict(kriging, system.x, system.y, system.features)
-    for (mean, variance), at in [(cells, (x.ravel(), y.ravel())), (points, (system.x, system.y))]:
+    *cells, x, y = (each.ravel()[::97] for each in (*cells, x, y))
+    for (mean, variance), at in [(cells, (x, y)), (points, (system.x, system.y))]:
         dense = dense_solve(system, *at)
-        assert np.abs(mean.ravel() - dense[0]).max() < 0.002
-        assert variance.ravel() == pytest.approx(dense[1], rel=0.06, abs=1e-5)
+        assert np.abs(mean - dense[0]).max() < 0.002
+        assert variance == pytest.approx(dense[1], rel=0.06, abs=1e-5)
 
 
 def test_float32_is_given_up_where_it_would_be_too_rough(network, monkeypatch):

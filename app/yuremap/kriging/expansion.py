@@ -23,6 +23,8 @@ from yuremap.kriging.system import chunks
 _NODE_COUNT = ORDER * ORDER
 # A point is near within this many half sides of a patch. Less shows in tight clusters at 50 m.
 _NEAR = 1.3
+# A large network's wide patches hold most of its points. This spares half of them, for 0.05 % of a value.
+_ROUGHLY_NEAR, _ALWAYS_NEAR = 0.7, 20.0
 # Cutting a patch in four pays once its cells times its near observations pass this.
 _WORTH_SPLITTING = 250_000
 # Beyond this precision, in units of the variance, the sums for cells cancel too far for float32.
@@ -47,15 +49,19 @@ class _Points:
     y: Floats
     covariance: Exponentials
     exposure: Floats | None
+    is_rough: bool
 
     def __getitem__(self, which: np.ndarray) -> "_Points":
         exposure = None if self.exposure is None else self.exposure[:, which]
-        return _Points(self.x[which], self.y[which], self.covariance, exposure)
+        return _Points(self.x[which], self.y[which], self.covariance, exposure, self.is_rough)
 
     def sort_out(self, patch: Patch) -> tuple[np.ndarray, Floats]:
         """The indices of the points near a patch, and the others' covariances with its nodes."""
         to_nodes = self._distances(patch.node_x.ravel(), patch.node_y.ravel())
-        near = np.flatnonzero(to_nodes.min(axis=1) < _NEAR * patch.half_side)
+        reach = _NEAR * patch.half_side
+        if self.is_rough:
+            reach = min(reach, max(_ROUGHLY_NEAR * patch.half_side, _ALWAYS_NEAR))
+        near = np.flatnonzero(to_nodes.min(axis=1) < reach)
         at_nodes = self.covariance(to_nodes, self.exposure)
         at_nodes[near] = 0
         return near, at_nodes
@@ -87,7 +93,9 @@ class Expansion:
     @classmethod
     def of(cls, kriging: Kriging, patch: Patch, dtype: DTypeLike = np.float64) -> "Expansion":
         system, precision = kriging.system, kriging.precision
-        points = _Points(system.x, system.y, system.covariance, system.exposure)
+        points = _Points(
+            system.x, system.y, system.covariance, system.exposure, np.dtype(dtype) == np.float32
+        )
         near, at_nodes = points.sort_out(patch)
         count = len(system.features)
         # k = folded' (features, nodes) + the near points' own covariances.
