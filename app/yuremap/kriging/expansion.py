@@ -136,7 +136,8 @@ class Expansion:
         """The mean and the variance at points inside the patch."""
         near = self.near
         basis = np.vstack(
-            [features, near.covariance(distances(near.x, near.y, x, y), near.exposure), node_basis]
+            [features, near.covariance(distances(near.x, near.y, x, y), near.exposure), node_basis],
+            dtype=self.form.dtype,
         )
         return self.weights @ basis, near.covariance.variance - np.einsum(
             "ij,ij->j", basis, self.form @ basis

@@ -24,9 +24,9 @@ def is_large(system: System) -> bool:
     return len(system) > MOST_EXACT
 
 
-def has_noise(system: System) -> bool:
+def has_noise(system: System, share: float = _LEAST_NOISE) -> bool:
     """Without it, the variance beside an observation is smaller than float32's rounding."""
-    return bool(system.noise.min(initial=np.inf) >= _LEAST_NOISE * system.covariance.variance)
+    return bool(system.noise.min(initial=np.inf) >= share * system.covariance.variance)
 
 
 def inverse_root(system: System) -> InverseRoot:

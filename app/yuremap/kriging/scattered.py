@@ -4,7 +4,8 @@ import numpy as np
 
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.expansion import Expansion
-from yuremap.kriging.patch import Patch
+from yuremap.kriging.patch import ORDER, Patch
+from yuremap.kriging.rough import is_large
 from yuremap.kriging.solve import Kriging
 
 # Below this many points, or a third as many observations, the dense product is the faster.
@@ -36,6 +37,11 @@ def predict(kriging: Kriging, x: Floats, y: Floats, features: Floats) -> tuple[F
             if (inside := members[quarter.holds(rows[members], columns[members])]).size:
                 fill(expansion.narrow(quarter), inside)
 
-    (whole,) = Patch.cover(_SIDE, _SIDE, _SIDE, locate)
-    fill(Expansion.of(kriging, whole), np.arange(len(x)))
+    # Around all the points, nearly every observation is near, so that patch would only copy a large matrix.
+    side = _SIDE // 4 if is_large(kriging.system) else _SIDE
+    for patch in Patch.cover(_SIDE, _SIDE, side, locate):
+        if (members := np.flatnonzero(patch.holds(rows, columns))).size > ORDER * ORDER:
+            fill(Expansion.of(kriging, patch, kriging.type_for_points), members)
+        elif members.size:
+            result[:, members] = kriging.predict(x[members], y[members], features[:, members])
     return result[0], np.maximum(result[1], 0)

@@ -3,10 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.precision import Precision
+from yuremap.kriging.rough import has_noise
 from yuremap.kriging.system import System, chunks
+
+# As a share of the variance. A point can lie on an observation, so float32 needs more of it than for cells.
+_AMPLE_NOISE = 0.005
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,10 @@ class Kriging:
         """The fitted coefficient of each feature."""
         return self.system.features @ self.weights
 
+    @property
+    def type_for_points(self) -> DTypeLike:
+        return self.precision.matrix.dtype if has_noise(self.system, _AMPLE_NOISE) else np.float64
+
     def predict(self, x: Floats, y: Floats, features: Floats) -> tuple[Floats, Floats]:
         """The mean and the variance at points."""
         system = self.system
@@ -44,7 +53,9 @@ class Kriging:
         for part in chunks(len(x), len(system) // 4):
             spatial = system.spatial(x[part], y[part]).T
             mean[part] = spatial @ self.weights + self.coefficients @ features[:, part]
-            variance[part] -= self.precision.explained(spatial, features[:, part])
+            variance[part] -= self.precision.explained(
+                spatial.astype(self.type_for_points), features[:, part]
+            )
         return mean, np.maximum(variance, 0)
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
