@@ -3,7 +3,6 @@
 import json
 import os
 import statistics
-import subprocess
 import sys
 import threading
 import time
@@ -12,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import shapely
+import workloads
 from fastapi.testclient import TestClient
 
 from yuremap.geography.municipalities import NOWHERE, load_municipalities
@@ -67,9 +67,7 @@ def measure(label, client, event_id):
 
 def main(data):
     with TemporaryDirectory() as folder:
-        for source in (data / "places", data / "formats/jma-stations.json"):
-            command = [sys.executable, "-m", "yuremap", "setup", "japan", "--accept-terms", "--from", source]
-            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        workloads.set_up_japan(data, folder)
         settings = Settings(data_dir=Path(folder, "data"), grids_dir=Path(folder, "grids"), job_threads=0)
         with TestClient(create_app(settings)) as client:
             reports = json.loads((data / "formats/p2pquake-2024-noto.json").read_text(encoding="utf-8"))

@@ -1,6 +1,7 @@
 """The requests and grids that the benchmarks run. They are synthetic where real records are absent."""
 
 import json
+import subprocess
 import sys
 from pathlib import Path
 
@@ -87,6 +88,13 @@ def subfaults(along, down):
         fault.append(top | {"length_km": length, "width_km": width, "strike": strike, "dip": dip})
     request = kumamoto()
     return request | {"event": request["event"] | {"fault": fault}}
+
+
+def set_up_japan(data, folder):
+    """Install the real boundaries, census and stations in the folder."""
+    for source in (data / "places", data / "formats/jma-stations.json"):
+        command = [sys.executable, "-m", "yuremap", "setup", "japan", "--accept-terms", "--from", source]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
 
 
 def noto():
