@@ -1,6 +1,6 @@
-"""How much later than its bare map Noto 2024's alert arrives. Usage: alert_latency.py DATA_FOLDER
+"""How much later than its bare map Noto 2024's summary and alert come, counted from a trigger.
 
-The alert goes to a receiver on loopback, and needs the stored version and its summary.
+Usage: python benchmarks/alert_latency.py DATA_FOLDER. The alert goes to a receiver on loopback.
 """
 
 import json
@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import httpx
 import workloads
 
-from service.rig import http_server
+from service.rig import http_server, until
 from synthetic import running_service
 
 ROUNDS = 5
@@ -42,14 +42,16 @@ def main(data):
                 client.post("/v1/maps", json=report).raise_for_status()
                 mapped = time.perf_counter()
                 (receipt,) = client.post("/v1/triggers", json=report).raise_for_status().json()["reports"]
-                rounds.append((mapped - start, alerts.get(timeout=120) - mapped))
+                event = f"/v1/events/{receipt['event_id']}"
+                until(lambda event=event: client.get(f"{event}/versions/1/summary.json").status_code == 200)
+                summarised = time.perf_counter()
+                rounds.append((mapped - start, summarised - mapped, alerts.get(timeout=120) - mapped))
                 time.sleep(REST_S)
-                client.delete(f"/v1/events/{receipt['event_id']}").raise_for_status()
-    alone, alerted = map(median, zip(*rounds[1:], strict=True))
-    print(f"The map alone: {alone:.2f} s. From the trigger to its alert: {alerted:.2f} s")
-    print(
-        f"{alerted - alone:.2f} s later, {alerted / alone:.2f} times as long. Load {os.getloadavg()[0]:.1f}"
-    )
+                client.delete(event).raise_for_status()
+    alone, *later = map(median, zip(*rounds[1:], strict=True))
+    print(f"The map alone: {alone:.2f} s, at load {os.getloadavg()[0]:.1f}")
+    for label, seconds in zip(("The summary", "The alert, with its picture"), later, strict=True):
+        print(f"{label}: {seconds - alone:.2f} s later, {seconds / alone:.2f} times as long")
 
 
 if __name__ == "__main__":

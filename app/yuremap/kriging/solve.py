@@ -53,9 +53,8 @@ class Kriging:
         for part in chunks(len(x), len(system) // 4):
             spatial = system.spatial(x[part], y[part]).T
             mean[part] = spatial @ self.weights + self.coefficients @ features[:, part]
-            variance[part] -= self.precision.explained(
-                spatial.astype(self.type_for_points), features[:, part]
-            )
+            spatial = spatial.astype(self.type_for_points, copy=False)
+            variance[part] -= self.precision.explained(spatial, features[:, part])
         return mean, np.maximum(variance, 0)
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
