@@ -29,6 +29,8 @@ def serve(settings: Settings, host: str, port: int, allow_no_key: bool) -> None:
             super().handle_exit(sig, frame)
 
     config = uvicorn.Config(app, host, port, log_config=None, access_log=False, timeout_graceful_shutdown=20)
+    # Longer than clients and proxies keep an idle connection, or a request can meet it as it closes.
+    config.timeout_keep_alive = 75
     Server(config).run()
 
 
