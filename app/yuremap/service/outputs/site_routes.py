@@ -28,7 +28,7 @@ from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
 
 # While this process makes a version, clicks start this far apart, so that a crowd cannot hold it up.
-_CLICK_GAP_S, _LONGEST_WAIT_S = 0.125, 3.0
+_CLICK_GAP_S, _LONGEST_WAIT_S = 0.2, 4.0
 
 
 def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
