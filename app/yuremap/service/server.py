@@ -1,5 +1,6 @@
 """Runs the service as a process."""
 
+import gc
 import ipaddress
 import socket
 import sys
@@ -20,6 +21,8 @@ def serve(settings: Settings, host: str, port: int, allow_no_key: bool) -> None:
     configure_logs(settings.log_format)
     # The event loop gives up the interpreter at each socket call, then waits this long for each busy thread.
     sys.setswitchinterval(0.0005)
+    # A long list makes a million objects, and at the usual threshold much of its time goes to collections.
+    gc.set_threshold(20_000)
     app = create_app(settings)
 
     class Server(uvicorn.Server):
