@@ -62,9 +62,9 @@ class System:
         """The same without the features."""
         return self.covariance(distances(self.x, self.y, x, y), self.exposure)
 
-    def matrix(self, dtype: type[np.floating[Any]] = np.float64) -> Floats:
+    def matrix(self) -> Floats:
         """The covariance between all pairs of observations."""
-        return mirrored(self.triangle(dtype))
+        return mirrored(self.triangle())
 
     def triangle(self, dtype: type[np.floating[Any]] = np.float64) -> Floats:
         """The matrix with zeros above its diagonal, which is all that a factorisation reads."""
