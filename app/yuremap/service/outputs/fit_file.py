@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from yuremap.kriging.rough import is_large
 from yuremap.model.arrays import Floats
 from yuremap.model.request import Request
 from yuremap.service.outputs.packing import Packer, unpack
@@ -15,8 +16,8 @@ from yuremap.shaking.fitted import Resources, Shaking
 _FORMAT = 1
 _MOST_BYTES = 32 * 2**20
 _PROBES = 16
-# A large network is solved in float32, whose last digits differ from one solve to another.
-_SAME_LEVEL = 3e-4
+# Relative and absolute. A large network is solved in float32, whose last digits differ between solves.
+_SAME, _SAME_IF_LARGE = (1e-5, 1e-5), (0.0, 3e-4)
 
 
 def write_fit(shaking: Shaking, surroundings: str, path: Path) -> None:
@@ -43,7 +44,9 @@ def read_fit(path: Path, request: Request, resources: Resources, surroundings: s
         if json.loads(arrays["head"].tobytes()) != {"format": _FORMAT, "surroundings": surroundings}:
             return None
         shaking: Shaking = unpack(json.loads(arrays["objects"].tobytes()), arrays, given)
-        if not np.allclose(_probes(shaking), arrays["probes"], rtol=0, atol=_SAME_LEVEL, equal_nan=True):
+        large = any(is_large(layer.kriging.system) for layer in shaking.field.layers.values())
+        rtol, atol = _SAME_IF_LARGE if large else _SAME
+        if not np.allclose(_probes(shaking), arrays["probes"], rtol, atol, equal_nan=True):
             raise ValueError("the fit does not answer as it did when it was stored")
     return shaking
 
