@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from pykrige.ok import OrdinaryKriging
 
+from kriging.whole_patch import kriged_cells
 from yuremap.kriging.cholesky import invert
 from yuremap.kriging.colocated import group_labels
 from yuremap.kriging.covariance import Exponentials
-from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.patch import Patch
 from yuremap.kriging.scattered import predict
 from yuremap.kriging.solve import Kriging
@@ -40,7 +40,7 @@ def test_blocks_match_a_dense_solve_on_clustered_points(cell_km, shape):
         return np.broadcast_arrays(columns * cell_km, rows * cell_km)
 
     (patch,) = Patch.cover(*shape, 1024, locate)
-    mean, variance = Expansion.for_cells(kriging, patch).evaluate(cell_features, np.ones(shape, dtype=bool))
+    mean, variance = kriged_cells(kriging, patch, cell_features)
 
     def covariance(to_x, to_y, to_features):
         distance = np.hypot(x[:, None] - to_x, y[:, None] - to_y)
@@ -80,3 +80,19 @@ def test_many_scattered_points_match_the_dense_product(spread):
     )
     points = (*random.uniform(-spread, spread, (2, 6000)), random.normal(size=(2, 6000)))
     np.testing.assert_allclose(predict(kriging, *points), kriging.predict(*points), atol=1e-4)
+
+
+def test_only_blocks_with_a_wanted_cell_are_computed_and_they_do_not_depend_on_the_others():
+    random = np.random.default_rng(5)
+    x, y = random.uniform(0, 60, (2, 400))
+    covariance, features = Exponentials((0.3, 0.7), (0.5, 20.0)), random.normal(size=(1, 230, 250))
+    kriging = Kriging.fit(System(x, y, random.normal(size=400), covariance, np.ones((1, 400)), 0 * x + 0.01))
+    (patch,) = Patch.cover(230, 250, 256, lambda rows, columns: np.broadcast_arrays(columns / 4, rows / 4))
+    wanted = np.zeros(patch.shape, dtype=bool)
+    wanted[3, 100] = wanted[229, 249] = True
+
+    some, every = kriged_cells(kriging, patch, features, wanted), kriged_cells(kriging, patch, features)
+    computed = np.isfinite(some[0])
+    assert computed[wanted].all()
+    assert computed.mean() < 0.15
+    np.testing.assert_allclose(some[:, computed], every[:, computed], atol=3e-4)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from kriging.whole_patch import kriged_cells
 from yuremap.kriging import intervals, precision, rough
 from yuremap.kriging.covariance import Exponentials
-from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.outliers import find_outliers
 from yuremap.kriging.patch import Patch
 from yuremap.kriging.scattered import predict
@@ -68,7 +68,7 @@ def test_exact_records_give_the_dense_solve_at_stations_and_cells(network, noise
 
     (patch,) = Patch.cover(600, 600, 1024, locate)
     x, y = patch.coordinates()
-    cells = Expansion.for_cells(kriging, patch).evaluate(features(x, y), np.ones(x.shape, dtype=bool))
+    cells = kriged_cells(kriging, patch, features(x, y))
     points = predict(kriging, system.x, system.y, system.features)
     *cells, x, y = (each.ravel()[::97] for each in (*cells, x, y))
     for (mean, variance), at in [(cells, (x, y)), (points, (system.x, system.y))]:

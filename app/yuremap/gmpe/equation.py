@@ -29,7 +29,7 @@ _SATURATED_MAGNITUDE = 8.0
 
 def absorbed_km(distance: Floats) -> Floats:
     """The distance for an anelastic term."""
-    return np.minimum(distance, _FARTHEST_ABSORBED_KM)
+    return np.clip(distance, 0, _FARTHEST_ABSORBED_KM)
 
 
 @dataclass(frozen=True)

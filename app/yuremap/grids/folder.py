@@ -90,8 +90,8 @@ class GridStack:
         return values, origin
 
     def _may_have_data_near(self, lon: Floats, lat: Floats) -> bool:
-        """One look at a tile's box, which spares a search from each of its cells."""
-        if max(np.ptp(lon), np.ptp(lat)) > 1:
+        """One look at a block's box, which spares a search from each of its cells."""
+        if max(np.ptp(lon), np.ptp(lat)) > 2:
             return True
         corners = np.array([lon.min(), lon.max()]), np.array([lat.min(), lat.max()])
         east, north = (np.arange(a.min(), a.max(), 0.002) for a in stepped(*corners, _SHORE_STEPS_KM[-1]))

@@ -1,6 +1,5 @@
 """Factors and inverses of positive definite matrices, each made in the matrix's place and in its type."""
 
-import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,9 +12,9 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 from threadpoolctl import ThreadpoolController
 
+from yuremap.kriging.cores import CORES
 from yuremap.kriging.covariance import Floats
 
-CORES = min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 # Below this size, more threads cost more than they give.
 _WORTH_THREADS = 1000
 # Rows that are mirrored at a time, so that they stay in the cache.

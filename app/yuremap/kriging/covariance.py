@@ -32,7 +32,7 @@ class Exponentials:
         return [Exponentials((sill,), (reach,)) for sill, reach in zip(self.sills, self.ranges, strict=True)]
 
     def __call__(self, distance: Floats, exposure: Floats | None = None) -> Floats:
-        """`exposure` scales each term (its rows) for each entry of the first axis of `distance`."""
+        """`exposure` scales each term (its rows) along the first axes of `distance`."""
         total, term = None, np.empty_like(distance)
         nearest, farthest = (float(distance.min()), float(distance.max())) if distance.size else (0.0, 0.0)
         for index, (sill, reach) in enumerate(zip(self.sills, self.ranges, strict=True)):
@@ -40,10 +40,11 @@ class Exponentials:
                 continue
             np.multiply(distance, -1 / reach, out=term)
             if not farthest <= _FADED * reach:
-                np.maximum(term, -_FADED, out=term)
+                term.clip(-_FADED, 0, out=term)
             np.exp(term, out=term)
             if exposure is not None:
-                term *= exposure[index].reshape(-1, *[1] * (distance.ndim - 1)).astype(term.dtype)
+                seen = exposure[index].astype(term.dtype)
+                term *= seen.reshape(*seen.shape, *[1] * (distance.ndim - seen.ndim))
             if total is None:
                 total = term * sill
             else:

@@ -9,13 +9,12 @@ ever dropped, so the variance has no seams.
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from yuremap.kriging.covariance import Exponentials, Floats, distances
-from yuremap.kriging.patch import ORDER, Patch, cell_basis
+from yuremap.kriging.patch import ORDER, Patch
 from yuremap.kriging.rough import has_noise
 from yuremap.kriging.solve import Kriging
 from yuremap.kriging.system import chunks
@@ -24,17 +23,9 @@ _NODE_COUNT = ORDER * ORDER
 # A point is near within this many half sides of a patch. Less shows in tight clusters at 50 m.
 _NEAR = 1.3
 # A large network's wide patches hold most of its points. This spares half of them, for 0.05 % of a value.
-_ROUGHLY_NEAR, _ALWAYS_NEAR = 0.7, 20.0
-# Cutting a patch in four pays once its cells times its near observations pass this.
-_WORTH_SPLITTING = 250_000
+_ROUGHLY_NEAR, _ALWAYS_NEAR = 0.7, 8.0
 # Beyond this precision, in units of the variance, the sums for cells cancel too far for float32.
 _MOST_PRECISION_IN_FLOAT32 = 30.0
-
-
-@lru_cache(maxsize=256)
-def _pair_basis(size: int, dtype: DTypeLike) -> Floats:
-    basis = cell_basis(size)
-    return (basis[:, :, None] * basis[:, None, :]).reshape(size, _NODE_COUNT).astype(dtype)
 
 
 def _copy_among(matrix: Floats, indices: np.ndarray, out: Floats) -> None:
@@ -57,19 +48,18 @@ class _Points:
 
     def sort_out(self, patch: Patch) -> tuple[np.ndarray, Floats]:
         """The indices of the points near a patch, and the others' covariances with its nodes."""
-        to_nodes = self._distances(patch.node_x.ravel(), patch.node_y.ravel())
-        reach = _NEAR * patch.half_side
-        if self.is_rough:
-            reach = min(reach, max(_ROUGHLY_NEAR * patch.half_side, _ALWAYS_NEAR))
-        near = np.flatnonzero(to_nodes.min(axis=1) < reach)
+        to_nodes = self.distances_to(patch.node_x.ravel(), patch.node_y.ravel())
+        near = np.flatnonzero(to_nodes.min(axis=1) < self.reach(patch.half_side))
         at_nodes = self.covariance(to_nodes, self.exposure)
         at_nodes[near] = 0
         return near, at_nodes
 
-    def at_cells(self, patch: Patch) -> Floats:
-        return self.covariance(self._distances(*patch.coordinates()), self.exposure)
+    def reach(self, half_side: float) -> float:
+        """How far from a patch's nodes a point is near."""
+        reach = _NEAR * half_side
+        return min(reach, max(_ROUGHLY_NEAR * half_side, _ALWAYS_NEAR)) if self.is_rough else reach
 
-    def _distances(self, x: Floats, y: Floats) -> Floats:
+    def distances_to(self, x: Floats, y: Floats) -> Floats:
         # Measured from the patch itself, so that float32 keeps its digits far from the origin.
         shifted = (self.x - x.flat[0], self.y - y.flat[0], x - x.flat[0], y - y.flat[0])
         return distances(*(array.astype(np.float32) for array in shifted))
@@ -143,45 +133,9 @@ class Expansion:
             "ij,ij->j", basis, self.form @ basis
         )
 
-    def evaluate(self, features: Floats, wanted: np.ndarray) -> tuple[Floats, Floats]:
-        """The mean and the variance of each cell. Blocks with no `wanted` cell are left as NaN."""
-        mean, variance = np.full((2, *self.patch.shape), np.nan, dtype=np.float32)
-        self._fill(features, wanted, mean, variance)
-        return mean, np.maximum(variance, 0, out=variance)
-
-    def _fill(self, features: Floats, wanted: np.ndarray, mean: Floats, variance: Floats) -> None:
-        if self.may_round and self.form.dtype != np.float32 and self._fits_float32():
-            replace(self, form=self.form.astype(np.float32))._fill(features, wanted, mean, variance)
-            return
-        if wanted.size * (len(self.near.x) + self.feature_count / 4) <= _WORTH_SPLITTING:
-            mean[:], variance[:] = self._at_cells(features)
-            return
-        for part in self.patch.parts((max(self.patch.shape) + 1) // 2):
-            rows, columns = window = self.patch.window(part)
-            if wanted[window].any():
-                narrowed = self.narrow(part)
-                narrowed._fill(features[:, rows, columns], wanted[window], mean[window], variance[window])
-
-    def _fits_float32(self) -> bool:
-        precisions = self.form.diagonal()[self.feature_count : -_NODE_COUNT]
-        return bool(precisions.max(initial=0) * self.near.covariance.variance < _MOST_PRECISION_IN_FLOAT32)
-
-    def _at_cells(self, features: Floats) -> tuple[Floats, Floats]:
-        patch, size = self.patch, len(self.weights) - _NODE_COUNT
-        height, width = patch.shape
-        # The interpolants are products of one polynomial down and one across, and so are their squares.
-        smooth_form = self.form[size:, size:].reshape((ORDER,) * 4).swapaxes(1, 2).reshape(_NODE_COUNT, -1)
-        dtype = self.form.dtype
-        explained = _pair_basis(height, dtype) @ smooth_form @ _pair_basis(width, dtype).T
-        weights = self.weights.astype(dtype)
-        mean = patch.interpolate(weights[size:].reshape(ORDER, ORDER))
-        if size:
-            exact = np.empty((size, height, width), dtype)
-            exact[: self.feature_count] = features
-            exact[self.feature_count :] = self.near.at_cells(patch)
-            flat = exact.reshape(size, -1)
-            mean += (weights[:size] @ flat).reshape(height, width)
-            paired = patch.interpolate(2 * self.form[:size, size:].reshape(size, ORDER, ORDER))
-            paired += (self.form[:size, :size] @ flat).reshape(exact.shape)
-            explained += np.einsum("kij,kij->ij", exact, paired)
-        return mean, self.near.covariance.variance - explained
+    def rounded(self) -> "Expansion":
+        """In float32, if that will do for cells."""
+        precision = self.form.diagonal()[self.feature_count : -_NODE_COUNT].max(initial=0)
+        if self.may_round and precision * self.near.covariance.variance < _MOST_PRECISION_IN_FLOAT32:
+            return replace(self, form=self.form.astype(np.float32, copy=False))
+        return self

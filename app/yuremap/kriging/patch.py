@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
@@ -12,25 +12,44 @@ from yuremap.kriging.covariance import Floats
 
 # Nodes a side. Nine hold a distant point's covariance to about 1e-6 of the sill.
 ORDER = 9
-_NODES = chebpts1(ORDER)
-_TO_COEFFICIENTS = np.linalg.inv(chebvander(_NODES, ORDER - 1))
 
 
-def _basis(positions: Floats) -> Floats:
-    """The weight of each node (columns) at positions between -1 and 1 (rows)."""
-    weights: Floats = chebvander(positions, ORDER - 1) @ _TO_COEFFICIENTS
+@cache
+def _node_shares(order: int = ORDER) -> Floats:
+    """Where the nodes lie along a side, from 0 to 1."""
+    return (chebpts1(order) + 1) / 2
+
+
+@cache
+def _to_coefficients(order: int) -> Floats:
+    return np.linalg.inv(chebvander(chebpts1(order), order - 1))
+
+
+def _basis(shares: Floats, order: int = ORDER) -> Floats:
+    """The weight of each node (columns) at these shares of a side (rows)."""
+    weights: Floats = (_to_coefficients(order).T @ chebvander(2 * shares - 1, order - 1).T).T
     return weights
 
 
 @lru_cache(maxsize=256)
-def cell_basis(size: int, dtype: DTypeLike = np.float64) -> Floats:
+def cell_basis(size: int, order: int, dtype: DTypeLike = np.float64) -> Floats:
     """The weight of each node at the centre of each of `size` cells."""
-    return _basis((np.arange(size) + 0.5) * 2 / size - 1).astype(dtype)
+    return _basis((np.arange(size) + 0.5) / size, order).astype(dtype, order="C")
+
+
+def interpolated(at_nodes: Floats, shape: tuple[int, int]) -> Floats:
+    """Values at the cells of a rectangle, from values at its nodes in the last two axes."""
+    order = at_nodes.shape[-1]
+    down, across = (cell_basis(size, order, at_nodes.dtype) for size in shape)
+    # As one product, where a stack would be many small ones.
+    whole = (down @ at_nodes).reshape(-1, order) @ across.T
+    return whole.reshape(*at_nodes.shape[:-2], *shape)
 
 
 @lru_cache(maxsize=1024)
-def _part_basis(size: int, offset: int, part_size: int) -> Floats:
-    return _basis((offset + (_NODES + 1) / 2 * part_size) * 2 / size - 1)
+def part_basis(size: int, offset: int, part_size: int, order: int = ORDER) -> Floats:
+    """The weight of each of a side's nodes (columns) at each of the `order` nodes of a part of it."""
+    return _basis((offset + _node_shares(order) * part_size) / size)
 
 
 def _split(cells: range, size: int) -> list[range]:
@@ -51,7 +70,7 @@ class Patch:
         cls, height: int, width: int, size: int, locate: Callable[[Floats, Floats], tuple[Floats, Floats]]
     ) -> Iterator["Patch"]:
         """Patches that tile a lattice. `locate` gives x and y at fractional rows and columns."""
-        fraction = (_NODES + 1) / 2
+        fraction = _node_shares()
         for rows in _split(range(height), size):
             for columns in _split(range(width), size):
                 node_rows, node_columns = (cut.start - 0.5 + fraction * len(cut) for cut in (rows, columns))
@@ -71,14 +90,17 @@ class Patch:
         """This patch cut into squares of `size` cells."""
         for rows in _split(self.rows, size):
             for columns in _split(self.columns, size):
-                down, across = self.basis_at(rows, columns)
-                yield Patch(rows, columns, down @ self.node_x @ across.T, down @ self.node_y @ across.T)
+                yield self.part(rows, columns)
+
+    def part(self, rows: range, columns: range) -> "Patch":
+        down, across = self.basis_at(rows, columns)
+        return Patch(rows, columns, down @ self.node_x @ across.T, down @ self.node_y @ across.T)
 
     def basis_at(self, rows: range, columns: range) -> tuple[Floats, Floats]:
         """The weights of this patch's nodes at the nodes of a part, down and across."""
         return (
-            _part_basis(len(self.rows), rows.start - self.rows.start, len(rows)),
-            _part_basis(len(self.columns), columns.start - self.columns.start, len(columns)),
+            part_basis(len(self.rows), rows.start - self.rows.start, len(rows)),
+            part_basis(len(self.columns), columns.start - self.columns.start, len(columns)),
         )
 
     def holds(self, rows: Floats, columns: Floats) -> np.ndarray:
@@ -88,8 +110,8 @@ class Patch:
 
     def basis_at_points(self, rows: Floats, columns: Floats) -> Floats:
         """The weight of each node (rows) at each fractional row and column."""
-        down = _basis((rows + 0.5 - self.rows.start) * 2 / len(self.rows) - 1)
-        across = _basis((columns + 0.5 - self.columns.start) * 2 / len(self.columns) - 1)
+        down = _basis((rows + 0.5 - self.rows.start) / len(self.rows))
+        across = _basis((columns + 0.5 - self.columns.start) / len(self.columns))
         return (down.T[:, None, :] * across.T[None, :, :]).reshape(ORDER * ORDER, -1)
 
     def window(self, part: "Patch") -> tuple[slice, slice]:
@@ -97,14 +119,6 @@ class Patch:
         top, left = part.rows.start - self.rows.start, part.columns.start - self.columns.start
         return slice(top, top + len(part.rows)), slice(left, left + len(part.columns))
 
-    def interpolate(self, at_nodes: Floats) -> Floats:
-        """Values at the cells, from values at the nodes in the last two axes."""
-        height, width = self.shape
-        partly = cell_basis(height, at_nodes.dtype) @ at_nodes
-        # As one product, where a stack would be many small ones.
-        whole = partly.reshape(-1, ORDER) @ cell_basis(width, at_nodes.dtype).T
-        return whole.reshape(*at_nodes.shape[:-2], height, width)
-
     def coordinates(self) -> tuple[Floats, Floats]:
         """The x and y of every cell's centre."""
-        return self.interpolate(self.node_x), self.interpolate(self.node_y)
+        return interpolated(self.node_x, self.shape), interpolated(self.node_y, self.shape)

@@ -1,5 +1,7 @@
 """Many scattered points, sorted into patches so that each costs as little as a cell does."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from yuremap.kriging.covariance import Floats
@@ -26,22 +28,25 @@ def predict(kriging: Kriging, x: Floats, y: Floats, features: Floats) -> tuple[F
         east, north = np.broadcast_arrays(x.min() + across * step, y.min() + down * step)
         return east, north
 
-    def fill(expansion: Expansion, members: np.ndarray) -> None:
-        patch = expansion.patch
-        if len(members) <= _FEW or len(expansion.near.x) <= _FEW // 10 or len(patch.rows) == 1:
-            for part in np.array_split(members, len(members) // 2000 + 1):
-                basis = patch.basis_at_points(rows[part], columns[part])
-                result[:, part] = expansion.at_points(x[part], y[part], features[:, part], basis)
-            return
-        for quarter in patch.parts(len(patch.rows) // 2):
-            if (inside := members[quarter.holds(rows[members], columns[members])]).size:
-                fill(expansion.narrow(quarter), inside)
+    def leaves(expansion: Expansion, members: np.ndarray) -> Iterator[tuple[Expansion, np.ndarray]]:
+        pending = [(expansion, members)]
+        while pending:
+            expansion, members = pending.pop()
+            patch = expansion.patch
+            if len(members) <= _FEW or len(expansion.near.x) <= _FEW // 10 or len(patch.rows) == 1:
+                yield from ((expansion, part) for part in np.array_split(members, len(members) // 2000 + 1))
+                continue
+            for quarter in patch.parts(len(patch.rows) // 2):
+                if (inside := members[quarter.holds(rows[members], columns[members])]).size:
+                    pending.append((expansion.narrow(quarter), inside))
 
     # Around all the points, nearly every observation is near, so that patch would only copy a large matrix.
     side = _SIDE // 4 if is_large(kriging.system) else _SIDE
     for patch in Patch.cover(_SIDE, _SIDE, side, locate):
         if (members := np.flatnonzero(patch.holds(rows, columns))).size > ORDER * ORDER:
-            fill(Expansion.of(kriging, patch, kriging.type_for_points), members)
+            for leaf, part in leaves(Expansion.of(kriging, patch, kriging.type_for_points), members):
+                basis = leaf.patch.basis_at_points(rows[part], columns[part])
+                result[:, part] = leaf.at_points(x[part], y[part], features[:, part], basis)
         elif members.size:
             result[:, members] = kriging.predict(x[members], y[members], features[:, members])
     return result[0], np.maximum(result[1], 0)

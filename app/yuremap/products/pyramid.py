@@ -29,8 +29,8 @@ class Pyramid:
         """Take the tile in this row and column of tiles. One at an edge may be short."""
         side, half = self._side, self._side // 2
         if bands.shape[1:] != (side, side):
-            padding = ((0, 0), (0, side - bands.shape[1]), (0, side - bands.shape[2]))
-            bands = np.pad(bands, padding, constant_values=np.nan)
+            short, bands = bands, np.full((len(bands), side, side), np.nan, dtype=bands.dtype)
+            bands[:, : short.shape[1], : short.shape[2]] = short
         is_empty = bool(np.isnan(bands[0, 0, 0]) and np.isnan(bands).all())
         compressed = _compressed_sea(bands.shape) if is_empty else _compress(bands)
         self._stored[level, row, column] = self._spool.tell(), len(compressed)
@@ -85,11 +85,9 @@ def _compressed_sea(shape: tuple[int, ...]) -> bytes:
 def _compress(bands: Floats) -> bytes:
     """TIFF's floating-point predictor, then DEFLATE: each row's bytes by significance, as differences."""
     count, height, width = bands.shape
-    pixels = np.stack(list(bands), axis=-1, dtype="<f4").view(np.uint8).reshape(height, width * count, 4)
-    planes = np.empty((height, 4, width * count), dtype=np.uint8)
-    for significance in range(4):
-        planes[:, significance] = pixels[:, :, 3 - significance]
-    rows = planes.reshape(height, -1)
-    differences = rows.copy()
-    np.subtract(rows[:, count:], rows[:, :-count], out=differences[:, count:])
+    pixels = np.ascontiguousarray(bands.transpose(1, 2, 0), dtype="<f4").view(np.uint8)
+    rows = np.zeros((height, count + 4 * width * count), dtype=np.uint8)
+    planes = rows[:, count:].reshape(height, 4, -1)
+    planes[:] = pixels.reshape(height, -1, 4)[:, :, ::-1].swapaxes(1, 2)
+    differences = rows[:, count:] - rows[:, :-count]
     return isal_zlib.compress(differences.data, 1)

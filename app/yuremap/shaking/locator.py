@@ -1,7 +1,7 @@
 """The one maker of `Places`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,8 +43,21 @@ class Locator:
         declared = {name: DISTANCES[name].typical(self.source, km) for name in self.distances - {RUPTURE}}
         return Places(np.zeros(len(km)), np.zeros(len(km)), km, np.full(len(km), float(avs30)), declared)
 
-    def __call__(self, lon: Floats, lat: Floats, x: Floats, y: Floats, avs30: Floats) -> Places:
-        """Points or a block of cells, already projected and with their AVS30."""
+    def __call__(
+        self,
+        lon: Floats,
+        lat: Floats,
+        x: Floats,
+        y: Floats,
+        avs30: Floats,
+        pick: Callable[[Floats], Floats] | None = None,
+    ) -> Places:
+        """Points or a block of cells, already projected and with their AVS30. See `Places` for `pick`."""
+        if pick is not None:
+            x, y, avs30 = pick(x), pick(y), pick(avs30)
         declared = {name: DISTANCES[name].at(self.source, x, y) for name in self.distances | {RUPTURE}}
-        declared |= {name: grids.sample(lon, lat) for name, grids in self.site_grids.items() if grids.names}
-        return Places(x, y, declared.pop(RUPTURE), avs30, declared, lon, lat)
+        places = Places(x, y, declared.pop(RUPTURE), avs30, declared, lon, lat, pick)
+        gridded = {
+            name: places.by_degrees(each.sample) for name, each in self.site_grids.items() if each.names
+        }
+        return replace(places, declared=declared | gridded)

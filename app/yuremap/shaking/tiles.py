@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yuremap.kriging.cholesky import CORES
+from yuremap.kriging.blocks import Blocks
+from yuremap.kriging.cells import at_cells, block_side
+from yuremap.kriging.cores import CORES
 from yuremap.kriging.expansion import Expansion
 from yuremap.kriging.patch import Patch
 from yuremap.model.arrays import Floats, Integers
@@ -41,8 +43,7 @@ class _Work:
     lat: Floats
     avs30: Floats
     origin: Integers
-    # None for a tile that is all water.
-    expansions: _Expansions | None
+    expansions: _Expansions
 
 
 def evaluate_tiles(shaking: Shaking, lattice: Lattice) -> Iterator[Tile]:
@@ -68,36 +69,39 @@ def _tile_work(shaking: Shaking, lattice: Lattice) -> Iterator[_Work]:
     for region in Patch.cover(lattice.height, lattice.width, _REGION_SIZE, locate):
         whole: _Expansions | None = None
         for quarter in region.parts(2 * TILE_SIZE):
-            narrowed: _Expansions | None = None
+            lon, lat = lattice.longitudes(quarter.columns), lattice.latitudes(quarter.rows)
+            # For four tiles at once, since each call of NumPy here holds up the thread that computes.
+            avs30, origin = shaking.network.soil.from_grids(lon, lat)
+            narrowed: _Expansions = {}
+            if (origin != WATER).any():
+                whole = whole or {
+                    name: Expansion.for_cells(each.kriging, region) for name, each in layers.items()
+                }
+                narrowed = {name: each.narrow(quarter) for name, each in whole.items()}
             for patch in quarter.parts(TILE_SIZE):
-                lon, lat = lattice.longitudes(patch.columns), lattice.latitudes(patch.rows)
-                avs30, origin = shaking.network.soil.from_grids(lon, lat)
-                if has_land := (origin != WATER).any():
-                    whole = whole or {
-                        name: Expansion.for_cells(each.kriging, region) for name, each in layers.items()
-                    }
-                    narrowed = narrowed or {name: each.narrow(quarter) for name, each in whole.items()}
-                yield _Work(patch, lon, lat, avs30, origin, narrowed if has_land else None)
+                rows, columns = window = quarter.window(patch)
+                yield _Work(patch, lon[columns], lat[rows], avs30[window], origin[window], narrowed)
 
 
 def _evaluate(shaking: Shaking, work: _Work) -> Tile:
     patch, expansions = work.patch, work.expansions
-    if expansions is None:
-        empty = np.full((len(shaking.bands), *patch.shape), np.nan, dtype=np.float32)
-        return Tile(patch.rows, patch.columns, empty, Counter({WATER: work.origin.size}))
+    bands = np.full((len(shaking.bands), *patch.shape), np.nan, dtype=np.float32)
+    if not (land := work.origin != WATER).any():
+        return Tile(patch.rows, patch.columns, bands, Counter({WATER: work.origin.size}))
     x, y = (array.astype(np.float32) for array in patch.coordinates())
-    avs30, land = shaking.network.soil.with_soundings(work.avs30, work.origin, x, y), work.origin != WATER
+    avs30 = shaking.network.soil.with_soundings(work.avs30, work.origin, x, y)
     counts = np.bincount(work.origin.ravel() - UNCOVERED)
     origins = Counter({index + UNCOVERED: int(count) for index, count in enumerate(counts) if count})
-    places = shaking.locate(work.lon[None, :], work.lat[:, None], x, y, avs30)
+    blocks = Blocks.holding(patch, land, max(map(block_side, expansions.values())))
+    places = shaking.locate(work.lon[None, :], work.lat[:, None], x, y, avs30, blocks.gather)
     kriged = {
-        name: expansion.narrow(patch).evaluate(shaking.field.features(name, places), land)
+        name: at_cells(expansion, blocks, shaking.field.features(name, places))
         for name, expansion in expansions.items()
     }
-    bands = shaking.to_bands(shaking.field.combine(places, kriged), places)
-    return Tile(
-        patch.rows, patch.columns, _rounded(np.stack(list(bands.values()), dtype=np.float32)), origins
-    )
+    stacked = shaking.to_bands(shaking.field.combine(places, kriged), places)
+    for band, values in zip(bands, stacked.values(), strict=True):
+        blocks.scatter(values, band)
+    return Tile(patch.rows, patch.columns, _rounded(bands), origins)
 
 
 def _rounded(values: Floats) -> Floats:

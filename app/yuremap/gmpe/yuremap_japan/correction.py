@@ -10,7 +10,7 @@ import numpy as np
 
 from yuremap.gmpe.yuremap_japan.parts import PARTS, SITE, SUPPORT, Hypocentre, shape_by_event, shape_by_place
 from yuremap.gmpe.yuremap_japan.splines import Splines
-from yuremap.model.arrays import Floats
+from yuremap.model.arrays import Floats, at_least
 from yuremap.model.places import Places
 
 # The parts that depend on the earthquake are summed once on this lattice, and cells read that.
@@ -76,10 +76,14 @@ def _shape_factors(mw: float, depth_km: float) -> tuple[float, ...]:
 
 
 def _shape(mw: float, depth_km: float, distance: Floats, log_avs30: Floats) -> Floats:
-    factors, total = _shape_factors(mw, depth_km), np.zeros_like(distance)
-    for factor, term in zip(factors, shape_by_place(distance, log_avs30), strict=True):
-        total += factor * term
-    return total
+    terms = zip(_shape_factors(mw, depth_km), shape_by_place(distance, log_avs30), strict=True)
+    total, constant = np.zeros_like(distance), 0.0
+    for factor, term in terms:
+        if isinstance(term, float):
+            constant += factor * term
+        else:
+            total += factor * term
+    return total + constant
 
 
 @lru_cache(maxsize=16)
@@ -111,31 +115,33 @@ class Correction:
         if self not in places.memo:
             places.memo[self] = self._of_earthquake(places)
             places.memo[site_part] = (
-                np.array(0, places.distance.dtype)
-                if places.lon is None or places.lat is None
-                else site_part(places.lon, places.lat)
+                np.array(0, places.distance.dtype) if places.lon is None else places.by_degrees(site_part)
             )
         whole = places.memo[self]
-        room = np.maximum(room, UNIT)
+        half = at_least(room, UNIT) / 2
         # The first half of the room is free, so that a usual correction in weaker shaking is as fitted.
-        excess = np.maximum(np.abs(whole) - room / 2, 0)
-        bent: Floats = whole - np.sign(whole) * (excess - room / 2 * np.tanh(2 * excess / room))
+        free = np.minimum(np.maximum(whole, -half), half)
+        bent: Floats = free + half * np.tanh((whole - free) / half)
         return bent + places.memo[site_part]
 
     def _of_earthquake(self, places: Places) -> Floats:
         total = _shape(self.mw, self.origin.depth_km, places.distance, places.log_avs30)
         if rise := _rise_with_depth(self.origin, self.mw):
             total -= rise / (1 + ((places.x**2 + places.y**2) / self.origin.depth_km**2) ** 2)
-        if (lon := places.lon) is None or (lat := places.lat) is None:
+        if places.lon is None:
             epicentre = np.array([self.origin.lon]), np.array([self.origin.lat])
             total += _path_and_source(self.origin, *epicentre, only="source")[0]
         else:
             # The shape is well under 0 far off. If it faded with the place, shaking would grow outward.
-            total += support(lon, lat) * _SUMMED.at(_summed(self.origin), lon, lat)
+            total += places.by_degrees(self._by_path)
         return total * self._share(places.distance)
+
+    def _by_path(self, lon: Floats, lat: Floats) -> Floats:
+        return support(lon, lat) * _SUMMED.at(_summed(self.origin), lon, lat)
 
     def _share(self, distance: Floats) -> Floats | float:
         """The archive has no record near a large earthquake, and those are the published equation's data."""
-        if not (large := float(smooth_step(self.mw, *_LARGE_MW))):
+        large = float(smooth_step(self.mw, *_LARGE_MW))
+        if not large or distance.min(initial=np.inf) >= _NEAR_KM[0]:
             return 1.0
         return 1 - large * smooth_step(distance, *_NEAR_KM)

@@ -56,7 +56,7 @@ def shape_by_place(distance: Floats, log_avs30: Floats) -> list[Floats | float]:
         else ((log_distance - low) / (high - low)).clip(0, 1)
         for low, high in pairwise(_LOG_DISTANCES)
     ]
-    return [1.0, soil, soil * (np.minimum(log_distance, 3) - 1.9), *ramps]
+    return [1.0, soil, soil * (log_distance.clip(-np.inf, 3) - 1.9), *ramps]
 
 
 def shape_by_event(mw: float, depth_km: float) -> Floats:

@@ -9,7 +9,7 @@ from yuremap.model.arrays import Floats, Integers
 
 # Every surface has faded to nothing well inside these.
 _WEST, _SOUTH, _EAST, _NORTH = 116.0, 15.0, 156.0, 53.0
-_AROUND = np.arange(3)
+_AROUND = np.array([[-1], [0], [1]])
 
 
 @dataclass(frozen=True)
@@ -33,33 +33,40 @@ class Splines:
 
     def reads(self, lon: Floats, lat: Floats) -> tuple[Integers, Floats]:
         """The nine nodes around each point (rows), as flat indices, and their weights."""
-        (rows, down), (columns, across) = self._axes(lon, lat)
-        nodes = rows[:, :, None] * self.shape[1] + columns[:, None, :]
-        return nodes.reshape(-1, 9), (down[:, :, None] * across[:, None, :]).reshape(-1, 9)
+        positions = np.array(self._positions(lon, lat))[:, None]
+        around = np.rint(positions) + _AROUND
+        (rows, columns), (down, across) = around.astype(int), _weights(around - positions)
+        nodes = rows[:, None] * self.shape[1] + columns
+        return nodes.reshape(9, -1).T, (down[:, None] * across).reshape(9, -1).T
 
     def at(self, surface: Floats, lon: Floats, lat: Floats) -> Floats:
         """At points, or at a row of longitudes by a column of latitudes, which costs next to nothing."""
         if lon.ndim == 2 and lon.shape[0] == 1 and lat.shape[1:] == (1,):
-            (rows, down), (columns, across) = self._axes(lon[0], lat[:, 0])
-            window = surface[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
-            return _matrix(rows, down) @ (window @ _matrix(columns, across).T)
+            (rows, down), (columns, across) = map(_span, self._positions(lon[0], lat[:, 0]))
+            return down.T @ (surface[rows, columns] @ across)
         lon, lat = np.broadcast_arrays(lon, lat)
         nodes, weights = self.reads(lon.ravel(), lat.ravel())
         values: Floats = np.einsum("ij,ij->i", surface.ravel()[nodes], weights)
         return values.reshape(lon.shape)
 
-    def _axes(self, lon: Floats, lat: Floats) -> list[tuple[Integers, Floats]]:
-        axes = []
-        for degrees, count in zip((lat - _SOUTH, lon % 360 - _WEST), self.shape, strict=True):
-            position = np.clip(degrees / self.step, 1, count - 2)
-            nearest = np.rint(position)
-            off = position - nearest
-            weights = np.column_stack([(0.5 - off) ** 2 / 2, 0.75 - off**2, (0.5 + off) ** 2 / 2])
-            axes.append((nearest.astype(int)[:, None] - 1 + _AROUND, weights))
-        return axes
+    def _positions(self, lon: Floats, lat: Floats) -> list[Floats]:
+        """Down and across, in steps."""
+        degrees = lat - _SOUTH, lon % 360 - _WEST
+        return [
+            (each / self.step).clip(1, count - 2) for each, count in zip(degrees, self.shape, strict=True)
+        ]
 
 
-def _matrix(nodes: Integers, weights: Floats) -> Floats:
-    matrix = np.zeros((len(nodes), int(np.ptp(nodes)) + 1), np.float32)
-    np.put_along_axis(matrix, nodes - nodes.min(), weights, axis=1)
-    return matrix
+def _weights(steps: Floats) -> Floats:
+    """Of nodes that are so many steps away."""
+    away = np.abs(steps)
+    weights: Floats = 0.5 * np.maximum(1.5 - away, 0) ** 2 - 1.5 * np.maximum(0.5 - away, 0) ** 2
+    return weights
+
+
+def _span(positions: Floats) -> tuple[slice, Floats]:
+    """The nodes that these positions read, and the weight of each (rows) at each position."""
+    first, last = round(positions.min()) - 1, round(positions.max()) + 1
+    return slice(first, last + 1), _weights(np.arange(first, last + 1)[:, None] - positions).astype(
+        np.float32
+    )
