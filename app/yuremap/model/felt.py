@@ -15,10 +15,10 @@ def is_felt_report(entry: object) -> bool:
     >>> is_felt_report({"mmi": 5, "pgv": None}), is_felt_report({"mmi": 5, "sa1": 80})
     (True, False)
     """
-    if not isinstance(entry, Mapping):
+    if not isinstance(entry, (dict, Mapping)):
         return False
     problems = entry.get("problems")
-    unread = list(problems) if isinstance(problems, Mapping) else []
+    unread = list(problems) if problems is not None and isinstance(problems, Mapping) else []
     if MMI.name not in entry and MMI.name not in unread:
         return False
     stated = [name for name, value in entry.items() if value not in (None, "") and value == value]

@@ -45,7 +45,7 @@ def place_names(municipality: str = "", code: str = "", prefecture: str = "") ->
     >>> place_names("輪島市", "1720400")
     {'municipality': '輪島市', 'municipality_code': '17204', 'prefecture': '石川県'}
     """
-    code = jis_code(code) or ""
+    code = (code and jis_code(code)) or ""
     if not prefecture or prefecture.isdigit():
         prefecture = PREFECTURES.get(code[:2] or prefecture.zfill(2), "")
     return {

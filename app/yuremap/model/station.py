@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -18,7 +18,6 @@ from yuremap.model.measures.mmi import MMI, NUMERALS
 from yuremap.model.municipality import PLACE_NAMES
 from yuremap.model.text import printable, quoted
 
-_NUMBERS = {"lat", "lon", "avs30", "mapped_avs30", "sigma", "responses", *MEASURES}
 _CLASS_SUFFIXES = {"弱": "-", "強": "+", "lower": "-", "upper": "+", "weak": "-", "strong": "+", "−": "-"}
 
 
@@ -50,18 +49,52 @@ def _parse_number(value: object) -> float:
     raise UnusableError(say("not_a_number"))
 
 
-def _parse_field(name: str, value: object) -> object:
-    if name == MMI.name and (numeral := str(value).strip().upper()) in NUMERALS:
-        return NUMERALS.index(numeral) + 1.0
-    if name in _NUMBERS:
-        return _parse_number(value)
-    if name in ("intensity_class", "published_class"):
-        return parse_class(value)
-    if name in ("id", "name", "estimated_from", *PLACE_NAMES):
-        return printable(str(value))[:200]
-    if name == "use" and not isinstance(value, bool):
+def _parse_mmi(value: object) -> float:
+    numeral = str(value).strip().upper()
+    return NUMERALS.index(numeral) + 1.0 if numeral in NUMERALS else _parse_number(value)
+
+
+def _parse_text(value: object) -> str:
+    return printable(str(value))[:200]
+
+
+def _parse_switch(value: object) -> bool:
+    if not isinstance(value, bool):
         raise UnusableError(say("not_true_or_false"))
     return value
+
+
+_PARSERS: dict[str, Callable[[object], object]] = {
+    **dict.fromkeys(("lat", "lon", "avs30", "mapped_avs30", "sigma", "responses"), _parse_number),
+    **dict.fromkeys(("intensity_class", "published_class"), parse_class),
+    **dict.fromkeys(("id", "name", "estimated_from", *PLACE_NAMES), _parse_text),
+    MMI.name: _parse_mmi,
+    "use": _parse_switch,
+}
+
+
+def _usual_name(key: object) -> str:
+    return "responses" if key == "nresp" else measure_name(printable(str(key)))
+
+
+def _parsed(given: object) -> dict[str, Any]:
+    """The fields that can be read, and the `problems` of the others."""
+    if not isinstance(given, (dict, Mapping)):
+        return {"problems": {"station": say("station_not_an_object", value=quoted(given))}}
+    known = given.get("problems")
+    pairs = known.items() if known is not None and isinstance(known, Mapping) else ()
+    problems = {printable(str(name)): reason for name, reason in pairs}
+    fields: dict[str, object] = {}
+    for key, value in given.items():
+        name = key if key in _PARSERS else _usual_name(key)
+        if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
+            continue
+        parser = _PARSERS.get(name, _parse_number if name in MEASURES else None)
+        try:
+            fields[name] = value if parser is None else parser(value)
+        except UnusableError as error:
+            problems[name] = say("field_unreadable", field=name, value=quoted(value), why=error.message)
+    return fields | {"problems": problems}
 
 
 class Station(Value):
@@ -98,21 +131,7 @@ class Station(Value):
     @model_validator(mode="before")
     @classmethod
     def _never_refuse(cls, given: Any) -> Any:
-        if not isinstance(given, Mapping):
-            return {"problems": {"station": say("station_not_an_object", value=quoted(given))}}
-        known = given.get("problems")
-        pairs = known.items() if isinstance(known, Mapping) else ()
-        problems = {printable(str(name)): reason for name, reason in pairs}
-        fields: dict[str, object] = {}
-        for key, value in given.items():
-            name = "responses" if key == "nresp" else measure_name(printable(str(key)))
-            if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
-                continue
-            try:
-                fields[name] = _parse_field(name, value)
-            except UnusableError as error:
-                problems[name] = say("field_unreadable", field=name, value=quoted(value), why=error.message)
-        return fields | {"problems": problems}
+        return _parsed(given)
 
     @property
     def measurements(self) -> dict[str, float]:
@@ -121,7 +140,7 @@ class Station(Value):
         return {
             name: value
             for name, value in fields
-            if value is not None and name != MMI.name and name in MEASURES
+            if value is not None and name in MEASURES and name != MMI.name
         }
 
     @property
@@ -130,9 +149,16 @@ class Station(Value):
         return [name for name in super().ignored_fields if name not in MEASURES] + outranked
 
 
+_PLAIN_FIELDS = dict.fromkeys(name for name in Station.model_fields if name != "problems")
+
+
 def as_entry(given: object) -> dict[str, Any]:
     """A station as it is merged and stored: its values parsed, and what cannot be in its `problems`."""
-    return as_stored(Station.model_validate(given))
+    fields = _parsed(given)
+    if fields.pop("problems") or not fields.keys() <= _PLAIN_FIELDS.keys():
+        return as_stored(Station.model_validate(given))
+    # Nearly every station of a national report, for which the model would add only time.
+    return {name: fields[name] for name in _PLAIN_FIELDS if name in fields}
 
 
 class Site(Value):

@@ -26,7 +26,7 @@ def storable(value: Any, depth: int = 12) -> Any:
         return printable(value)
     if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
         return value
-    if isinstance(value, Mapping) and depth:
+    if isinstance(value, (dict, Mapping)) and depth:
         return {printable(str(name)): storable(item, depth - 1) for name, item in value.items()}
     if isinstance(value, list | tuple) and depth:
         return [storable(item, depth - 1) for item in value]

@@ -92,6 +92,9 @@ def _known(value: Any, unknown: float) -> float | None:
 
 
 def _station(point: Any) -> dict[str, Any]:
-    scale = as_number(dig(point, "scale"))
-    name = None if scale == _NOT_RECEIVED else _CLASSES.get(scale, f"scale {as_text(dig(point, 'scale'))}")
-    return station_of(as_text(dig(point, "addr")), name) | place_names(prefecture=as_text(dig(point, "pref")))
+    given, address, prefecture = map(
+        (point if isinstance(point, dict) else {}).get, ("scale", "addr", "pref")
+    )
+    scale = as_number(given)
+    name = None if scale == _NOT_RECEIVED else _CLASSES.get(scale) or f"scale {as_text(given)}"
+    return station_of(as_text(address), name) | place_names(prefecture=as_text(prefecture))

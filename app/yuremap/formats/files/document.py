@@ -132,7 +132,9 @@ class Parts:
 
 def _parse_json(text: str, name: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        merged: dict[str, Any] = {}
+        if len(merged := dict(pairs)) == len(pairs):
+            return merged
+        merged = {}
         for key, value in pairs:
             if merged.setdefault(key, value) is not value and merged[key] != value:
                 raise InputError(Problem(name, f"gives {key[:40]!a} twice, with different values"))
@@ -158,9 +160,9 @@ def _parse_json(text: str, name: str) -> Any:
         inner = (
             item.values() if isinstance(item, dict) else item
             for item in level
-            if isinstance(item, dict | list)
+            if isinstance(item, (dict, list))
         )
-        level = [item for items in inner for item in items if isinstance(item, dict | list)]
+        level = [item for items in inner for item in items if isinstance(item, (dict, list))]
     if level:
         raise too_deep
     return value

@@ -34,12 +34,14 @@ def as_list(value: Any) -> list[Any]:
 
 def as_text(value: Any) -> str:
     """A string or a number as a label, and anything else as an empty one."""
-    is_label = isinstance(value, str | int | float) and not isinstance(value, bool)
+    if isinstance(value, str) and value.isprintable():
+        return value.strip()[:200]
+    is_label = isinstance(value, (str, int, float)) and not isinstance(value, bool)
     return printable(str(value).strip()[:200].replace("\xa0", " "))[:200] if is_label else ""
 
 
 def as_number(value: Any) -> float | None:
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
+    if isinstance(value, bool) or not isinstance(value, (str, int, float)):
         return None
     try:
         number = float(plain(value) if isinstance(value, str) else value)
