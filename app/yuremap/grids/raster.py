@@ -141,16 +141,23 @@ class Raster:
             with self._lock:
                 scale, offset = self._dataset.scales[band - 1], self._dataset.offsets[band - 1]
                 values: Floats = self._dataset.read(band, window=window, out_dtype="float32")
-                if not self._marks_with_nan(band):
+                if (mark := self._plain_mark(band)) is None:
                     values[self._dataset.read_masks(band, window=window) == 0] = np.nan
+                elif not math.isnan(mark):
+                    np.copyto(values, np.nan, where=values == mark)
         except RasterioError:
             raise GridError(f"the grid {self.name} is damaged: part of it cannot be read") from None
         return values if (scale, offset) == (1, 0) else values * scale + offset
 
-    def _marks_with_nan(self, band: int) -> bool:
-        """Then its mask, which is slow to read, says nothing new."""
+    def _plain_mark(self, band: int) -> float | None:
+        """The value that marks no data, if float32 holds it exactly. That spares the slow mask."""
         flags, nodata = self._dataset.mask_flag_enums[band - 1], self._dataset.nodatavals[band - 1]
-        return flags == [MaskFlags.all_valid] or (flags == [MaskFlags.nodata] and math.isnan(nodata))
+        if flags == [MaskFlags.all_valid]:
+            return math.nan
+        if flags != [MaskFlags.nodata]:
+            return None
+        is_short = self._dataset.dtypes[band - 1] in ("uint8", "int16", "uint16")
+        return float(nodata) if math.isnan(nodata) or (is_short and float(nodata).is_integer()) else None
 
 
 def _transformer_unless_identity(crs: CRS, centre: tuple[float, float]) -> Transformer | None:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from yuremap.model.arrays import Floats, Mask, exp10, log10
+from yuremap.model.arrays import Floats, Mask, at_least, exp10, log10
 from yuremap.model.measures import MEASURES
 from yuremap.model.measures.measure import PgvRelation
 from yuremap.model.measures.peaks import PGV
@@ -77,7 +77,7 @@ class JmaIntensity:
 
     def to_surface(self, base: Floats, v: Floats) -> Floats:
         gain, first, limit, slope = self._shape(v)
-        surface: Floats = np.minimum(base + gain - (1 - slope) * np.maximum(base - first, 0), limit)
+        surface: Floats = np.minimum(base + gain - (1 - slope) * at_least(base - first, 0), limit)
         return surface
 
     def to_base(self, surface: Floats, v: Floats) -> tuple[Floats, Mask]:

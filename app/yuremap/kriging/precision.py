@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import get_blas_funcs
 
 from yuremap.kriging.cholesky import invert
+from yuremap.kriging.cores import on_cores
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.rough import has_noise, is_large, spatial_triangle
 from yuremap.kriging.system import System, chunks
@@ -94,7 +95,8 @@ def _times(rows: Floats, symmetric: Floats) -> Floats:
     """With no copy of the whole matrix in another type."""
     if rows.dtype.itemsize <= symmetric.dtype.itemsize:
         return rows @ symmetric
-    product = np.empty(rows.shape, rows.dtype)
-    for part in chunks(len(symmetric), 2 * len(symmetric)):
-        product[..., part] = rows @ symmetric[part].astype(rows.dtype).T
-    return product
+
+    def columns(part: slice) -> Floats:
+        return rows @ symmetric[part].astype(rows.dtype).T
+
+    return np.concatenate(on_cores(columns, chunks(len(symmetric), len(symmetric))), axis=-1)

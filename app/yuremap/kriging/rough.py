@@ -10,8 +10,9 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from scipy.spatial import KDTree
 
 from yuremap.kriging.cholesky import InverseRoot
+from yuremap.kriging.cores import on_cores
 from yuremap.kriging.covariance import Floats
-from yuremap.kriging.system import System
+from yuremap.kriging.system import System, chunks
 
 # Up to this many observations, every step is exact.
 MOST_EXACT = 1000
@@ -42,11 +43,8 @@ def spatial_triangle(system: System) -> Floats:
     return replace(system, features=system.features[:0], noise=0 * system.noise).triangle(np.float32)
 
 
-class RoughSolver:
-    """The weights and the inverse's diagonal, with no factorisation, under changing values and noises.
-
-    An observation's neighbours screen it from the rest, so they alone nearly give its row of the inverse.
-    """
+class Neighbourhoods:
+    """Its neighbours screen an observation from the rest, so they nearly give its row of the inverse."""
 
     def __init__(self, system: System) -> None:
         points = np.column_stack([system.x, system.y])
@@ -54,29 +52,41 @@ class RoughSolver:
         # Each observation comes last among its neighbours, even where several share a spot.
         own = np.arange(len(system))[:, None]
         others = np.take_along_axis(near, np.argsort(near == own, axis=1, kind="stable")[:, :-1], axis=1)
-        self._near = np.hstack([others, own])
-        self._local = system.among(self._near, self._near)
-        self.spatial = spatial_triangle(system)
+        self.members = np.hstack([others, own])
+        self._parts = chunks(len(system), 2 * _NEIGHBOURS**2)
+        self._local = np.concatenate(
+            on_cores(lambda some: system.among(*[self.members[some]] * 2), self._parts)
+        )
 
-    def nearby(self, system: System) -> tuple[Floats, Floats]:
-        inverse = self._sparse_inverse(system)
+    def solve(self, system: System) -> tuple[Floats, Floats]:
+        """The weights and the inverse's diagonal, under the system's own values and noises."""
+        inverse = self.inverse(system)
         return inverse @ system.values, inverse.diagonal()
 
-    def overall(self, system: System) -> tuple[Floats, Floats]:
+    def inverse(self, system: System) -> Any:
+        local, own, count = self._local.copy(), np.arange(_NEIGHBOURS), len(system)
+        local[:, own, own] += system.noise[self.members]
+        last = np.eye(_NEIGHBOURS)[-1]
+        rows = np.concatenate(on_cores(lambda some: np.linalg.solve(local[some], last), self._parts))
+        starts = np.arange(count + 1) * _NEIGHBOURS
+        return csr_array((rows.ravel(), self.members.flatten(), starts), (count, count))
+
+
+class RoughSolver:
+    """The weights and the inverse's diagonal, with no factorisation, under changing values and noises."""
+
+    def __init__(self, system: System) -> None:
+        self.nearby = Neighbourhoods(system)
+        self.spatial = spatial_triangle(system)
+
+    def solve(self, system: System) -> tuple[Floats, Floats]:
         """The weights heed all observations, by a few steps that the neighbours guide."""
 
         def covariance_times(weights: Floats) -> Floats:
             rest = (system.features @ weights) @ system.features + system.noise * weights
             return np.asarray(blas.ssymv(1, self.spatial.T, weights) + rest)
 
-        inverse = self._sparse_inverse(system)
+        inverse = self.nearby.inverse(system)
         matrix = LinearOperator(self.spatial.shape, covariance_times, dtype=float)
         weights, _ = gmres(matrix, system.values, M=inverse, rtol=0.01, restart=_MOST_STEPS, maxiter=1)
         return weights, inverse.diagonal()
-
-    def _sparse_inverse(self, system: System) -> Any:
-        local, own, count = self._local.copy(), np.arange(_NEIGHBOURS), len(system)
-        local[:, own, own] += system.noise[self._near]
-        rows = np.linalg.solve(local, np.eye(_NEIGHBOURS)[-1])
-        starts = np.arange(count + 1) * _NEIGHBOURS
-        return csr_array((rows.ravel(), self._near.flatten(), starts), (count, count))

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import DTypeLike
 
+from yuremap.kriging.cores import on_cores
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.precision import Precision
-from yuremap.kriging.rough import has_noise
+from yuremap.kriging.rough import has_noise, is_large
 from yuremap.kriging.system import System, chunks
 
 # As a share of the variance. A point can lie on an observation, so float32 needs more of it than for cells.
@@ -50,11 +51,14 @@ class Kriging:
         """The mean and the variance at points."""
         system = self.system
         mean, variance = np.empty(len(x)), system.covariance.variance + (features * features).sum(axis=0)
-        for part in chunks(len(x), len(system) // 4):
+
+        def fill(part: slice) -> None:
             spatial = system.spatial(x[part], y[part]).T
             mean[part] = spatial @ self.weights + self.coefficients @ features[:, part]
             spatial = spatial.astype(self.type_for_points, copy=False)
             variance[part] -= self.precision.explained(spatial, features[:, part])
+
+        on_cores(fill, chunks(len(x), len(system) // (4 if is_large(system) else 1)))
         return mean, np.maximum(variance, 0)
 
     def leave_one_out(self) -> tuple[Floats, Floats]:

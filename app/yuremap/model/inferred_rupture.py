@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.ndimage import map_coordinates
 
-from yuremap.model.arrays import Floats, Integers
+from yuremap.model.arrays import Floats, Integers, between_nodes, read_between
 from yuremap.model.unknown_rupture import UnknownRupture, mean_joyner_boore, near_field_km, plane_distances
 
 # Distances are tabled on a square lattice that is fine near the fault and coarse far from it.
@@ -79,6 +78,11 @@ class InferredRupture(UnknownRupture):
         return [pattern / 2 for pattern in patterns] if self.finding else patterns
 
     def _read(self, table: Floats, x: Floats, y: Floats) -> Floats:
-        nodes = (np.arcsinh(np.array([y, x]) / self._scale_km) / self._edge + 1) * ((_NODES - 1) / 2)
-        km: Floats = map_coordinates(table, nodes, output=x.dtype, order=1, mode="nearest")
-        return km
+        """Bilinearly. SciPy's interpolators take four times as long."""
+        (row, down), (column, across) = (
+            between_nodes((np.arcsinh(km / self._scale_km) / self._edge + 1) * ((_NODES - 1) / 2), _NODES)
+            for km in (y, x)
+        )
+        first, flat = row * _NODES + column, table.ravel()
+        upper, lower = (read_between(flat[start:], first, across) for start in (0, _NODES))
+        return upper + down * (lower - upper)

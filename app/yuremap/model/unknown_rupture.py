@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from yuremap.model.arrays import Floats
+from yuremap.model.arrays import Floats, Integers, at_least, between_nodes, read_between
 from yuremap.model.event import EventType
 from yuremap.model.rupture import Rupture
 
@@ -26,6 +26,7 @@ _SHALLOWEST_KM = 1.0
 _PSEUDO_DEPTH_KM = 6.0
 _AZIMUTHS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _RADII = np.concatenate([[0.0], np.geomspace(0.5, 4000, 80)])
+_LOG_STEP = math.log(_RADII[2] / _RADII[1])
 _Size = Floats | float
 
 
@@ -57,12 +58,10 @@ class UnknownRupture(Rupture):
         self._spreads = np.sqrt([harmonics[:, :, 0].real.var(axis=0), power[:, 1], power[:, 2:].sum(axis=1)])
 
     def distance(self, x: Floats, y: Floats, depth: float = 0.0) -> Floats:
-        distance: Floats = np.interp(np.sqrt(x * x + y * y), _RADII, self._mean_distance).astype(x.dtype)
-        return distance
+        return read_between(self._mean_distance, *_among_radii(np.sqrt(x * x + y * y)))
 
     def joyner_boore(self, x: Floats, y: Floats) -> Floats:
-        distance: Floats = np.interp(np.sqrt(x * x + y * y), _RADII, self._mean_joyner_boore).astype(x.dtype)
-        return distance
+        return read_between(self._mean_joyner_boore, *_among_radii(np.sqrt(x * x + y * y)))
 
     def typical_joyner_boore(self, distance: Floats) -> Floats:
         typical: Floats = np.interp(distance, self._mean_distance, self._mean_joyner_boore)
@@ -70,8 +69,9 @@ class UnknownRupture(Rupture):
 
     def spread(self, x: Floats, y: Floats) -> list[Floats]:
         """Five patterns in log10 PGV. Their squares sum to the variance that the unknown fault adds."""
-        radius = np.maximum(np.sqrt(x * x + y * y), 1e-6)
-        even, lobe, long = (np.interp(radius, _RADII, spread).astype(x.dtype) for spread in self._spreads)
+        radius = at_least(np.sqrt(x * x + y * y), 1e-6)
+        where = _among_radii(radius)
+        even, lobe, long = (read_between(spread, *where) for spread in self._spreads)
         east, north = x / radius, y / radius
         return [
             even,
@@ -80,6 +80,12 @@ class UnknownRupture(Rupture):
             long * (east * east - north * north),
             long * 2 * east * north,
         ]
+
+
+def _among_radii(km: Floats) -> tuple[Integers, Floats]:
+    radii, first = _RADII.astype(km.dtype), float(_RADII[1])
+    node, _ = between_nodes(np.log(at_least(km / first, 1e-6)) / _LOG_STEP + 1, len(radii))
+    return node, ((km - radii.take(node, mode="clip")) / np.diff(radii).take(node, mode="clip")).clip(0, 1)
 
 
 def near_field_km(mw: float) -> float:
@@ -95,8 +101,8 @@ def mean_joyner_boore(distances: Floats, axis: int | tuple[int, ...]) -> Floats:
 
 
 def _beyond(values: Floats, low: _Size, high: _Size) -> Floats:
-    # np.clip is slow with arrays for bounds.
-    return np.asarray(values - np.minimum(np.maximum(values, low), high))
+    """How far outside. NumPy is slow to clip by arrays of bounds."""
+    return at_least(np.abs(values - (low + high) / 2) - (high - low) / 2, 0)
 
 
 def plane_distances(

@@ -54,7 +54,7 @@ class Verdict:
 
     @property
     def suspect(self) -> bool:
-        return self.used and bool(self.doubts.keys() & self.values.keys())
+        return bool(self.doubts and self.used and self.doubts.keys() & self.values.keys())
 
     @property
     def not_received(self) -> bool:

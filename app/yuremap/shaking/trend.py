@@ -24,7 +24,7 @@ def equations_for(chosen: Equation, measures: Iterable[str]) -> list[Equation]:
     return list(dict.fromkeys(_equation_for(chosen, measure) for measure in measures))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trend:
     source: Source
     equation: Equation
@@ -41,11 +41,15 @@ class Trend:
     def base(self, measure: str, places: Places) -> Floats:
         return self.equation_for(measure).predict(measure, self.source, places)
 
-    def surface(self, measure: str, places: Places, residual: Floats | float = 0.0) -> Floats:
-        """The level at the surface, given the residual on the base layer."""
-        return self._amplification(measure).to_surface(
-            self.base(measure, places) + residual, places.log_avs30
-        )
+    def surface(self, measure: str, places: Places, residual: Floats | None = None) -> Floats:
+        """The level at the surface, given the residual on the base layer. With none, callers share it."""
+        amplify = self._amplification(measure).to_surface
+        if residual is not None:
+            return amplify(self.base(measure, places) + residual, places.log_avs30)
+        if (self, measure) not in places.memo:
+            places.memo[self, measure] = level = amplify(self.base(measure, places), places.log_avs30)
+            level.setflags(write=False)
+        return places.memo[self, measure]
 
     def residual(self, measure: str, places: Places, surface: Floats) -> tuple[Floats, Mask]:
         """The residual on the base layer, and where the record is above the soil's limit."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -38,9 +39,7 @@ def gather(measure: str, prior: Prior, network: Network, *, with_doubts: bool = 
     errors = {name: conversion_error(measure, name) for name in network.measures}
     donors = [min(verdict.values, key=errors.__getitem__) for verdict in verdicts]
     recorded = (
-        np.array([recorded_bounds(v, donor) for v, donor in zip(verdicts, donors, strict=True)])
-        .reshape(-1, 2)
-        .T
+        np.fromiter(chain.from_iterable(map(recorded_bounds, verdicts, donors)), float).reshape(-1, 2).T
     )
     bounds, per_error = np.empty_like(recorded), MEASURES[measure].scatters_per_log_pgv
     shared = []

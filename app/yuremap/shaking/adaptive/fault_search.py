@@ -9,6 +9,7 @@ from scipy.special import softmax
 
 from yuremap.gmpe.needs import JOYNER_BOORE
 from yuremap.kriging.cholesky import invert
+from yuremap.kriging.cores import on_cores
 from yuremap.kriging.intervals import as_uniform
 from yuremap.kriging.likelihood import fit_covariance
 from yuremap.kriging.system import chunks
@@ -82,12 +83,14 @@ def _weigh(planes: Planes, trend: Trend, network: Network) -> Floats:
     system = replace(system, noise=system.noise + _NOISE)
     features = np.delete(system.features, _FEATURES_OF_AN_UNKNOWN_FAULT, axis=0)
     precision, _ = invert(replace(system, covariance=fit_covariance(system), features=features).matrix())
-    expected, misfits = trend.surface(measure, places), np.empty(_DRAWN)
-    for some in chunks(_DRAWN, len(system)):
+    expected, places = trend.surface(measure, places), places.rounded()
+
+    def misfits(some: slice) -> Floats:
         change = trend.surface(measure, _under(planes[some], trend.source, places)) - expected
         residuals = system.values - change / MEASURES[measure].scatter
-        misfits[some] = np.einsum("ij,ij->i", residuals @ precision, residuals)
-    return _tempered(-misfits / 2)
+        return np.asarray(np.vecdot(residuals @ precision, residuals))
+
+    return _tempered(-np.concatenate(on_cores(misfits, chunks(_DRAWN, 2 * len(system)))) / 2)
 
 
 def _tempered(log_likelihood: Floats) -> Floats:

@@ -45,13 +45,13 @@ class AdaptiveField:
 
     def combine(self, places: Places, kriged: Pairs) -> Pairs:
         trend = self.prior.trend
-        mapped = {}
+        mapped: dict[str, tuple[Floats, Floats]] = {}
         for name, (mean, variance) in kriged.items():
             scatter = MEASURES[name].scatter
             level = trend.surface(name, places) + scatter * (mean - self._growth(name, places))
             level = restrained(name, level, variance, trend, self.strongest[name], places)
             # The stations that tell the event's bias also tell how far its equation is out.
-            untold = np.minimum(variance / _VARIANCE_WITH_NO_STATION, 1) ** 2
+            untold = (variance / _VARIANCE_WITH_NO_STATION).clip(0, 1) ** 2
             variance = scatter**2 * self.prior.widening(name, places) * variance
             mapped[name] = level, variance + untold * trend.variance_beyond_range(name, places)
         pgv, jma = PGV.name, INTENSITY.name

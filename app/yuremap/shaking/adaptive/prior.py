@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from yuremap.kriging.covariance import Exponentials
-from yuremap.model.arrays import Floats, log10
+from yuremap.model.arrays import Floats, at_least, log10
 from yuremap.model.measures import MEASURES
 from yuremap.model.measures.jma_intensity import INTENSITY
 from yuremap.model.places import Places
@@ -65,7 +65,7 @@ class Prior:
         if self.trend.learned and measure == INTENSITY.name:
             # Where little is expected, only the stations that shook more are listed. With a term of their
             # own, they do not tilt the distance slope.
-            expected = np.maximum(self.trend.surface(measure, places), 0)
+            expected = at_least(self.trend.surface(measure, places), 0)
             features.append(self.trend.learned * _WEAK_SIGMA / 2 * np.log1p(np.exp(2 * (1 - expected))))
         return np.array(features)
 
@@ -73,7 +73,7 @@ class Prior:
         """A factor on the variance. Near the source, records scatter more."""
         if not self.trend.learned:
             return 1.0
-        wider: Floats = _WIDER_IF_NEAR * np.exp(-np.minimum(places.distance / _NEAR_KM, 20))
+        wider: Floats = _WIDER_IF_NEAR * np.exp((places.distance / -_NEAR_KM).clip(-20, 0))
         if measure == INTENSITY.name:
             # The covariance is mostly fitted to weak records, whose scatter the cut at 0.5 narrows.
             wider += _WIDER_IF_STRONG * ((self.trend.surface(measure, places) - 1) / 2).clip(0, 1)

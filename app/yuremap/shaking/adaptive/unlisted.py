@@ -145,8 +145,9 @@ def _may_be_late(unlisted: Places, heard: Places, well_above: Mask) -> Mask:
 def _thinned(places: Places, gap_km: Floats, priority: Floats, most: int) -> Integers:
     """At most so many: the first by priority in each square, where squares grow with the gap."""
     order = np.argsort(-priority, kind="stable")
-    octave, kept, scale = 2 ** np.floor(np.log2(gap_km[order] + 10)), order, 0.05
-    while len(kept) > most:
-        squares = np.floor(_points(places[order]) / (scale * octave[:, None])) @ [1e6, 1] + 1e12 * octave
-        kept, scale = order[np.unique(squares, return_index=True)[1]], scale * 1.15
-    return np.sort(kept)
+    octave, scale = 2 ** np.floor(np.log2(gap_km[order] + 10)), 0.05
+    x, y, squares = places.x[order], places.y[order], order.astype(float)
+    while np.count_nonzero(np.diff(np.sort(squares))) >= most:
+        squares = np.floor(x / (scale * octave)) * 1e6 + np.floor(y / (scale * octave)) + 1e12 * octave
+        scale *= 1.15
+    return np.sort(order[np.unique(squares, return_index=True)[1]])
