@@ -84,7 +84,7 @@ def test_a_job_that_kills_every_worker_ends_as_failed(service, skip_ahead):
 
 @pytest.mark.parametrize("meanwhile", ["taken over", "cancelled", "deleted"])
 def test_a_worker_that_lost_its_job_publishes_nothing(start, monkeypatch, skip_ahead, meanwhile):
-    service, reports = start(), compute.station_reports
+    service, reports = start(), compute.station_lists
 
     def slow(shaking):
         if meanwhile == "taken over":
@@ -96,7 +96,7 @@ def test_a_worker_that_lost_its_job_publishes_nothing(start, monkeypatch, skip_a
             service.delete("/v1/events/e")
         return reports(shaking)
 
-    monkeypatch.setattr(compute, "station_reports", slow)
+    monkeypatch.setattr(compute, "station_lists", slow)
     service.put("/v1/events/e", json=body())
     service.work()
     assert "version.done" not in [notice["type"] for notice in notices(service)]

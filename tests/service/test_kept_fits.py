@@ -169,7 +169,7 @@ def test_a_version_that_does_not_say_what_made_it_keeps_its_files(start, monkeyp
 
 
 def test_clicks_take_turns_only_while_a_version_is_being_made(start, monkeypatch):
-    service, waits, reports = mapped(start()), [], compute.station_reports
+    service, waits, reports = mapped(start()), [], compute.station_lists
 
     async def sleep(seconds):
         waits.append(seconds)
@@ -177,7 +177,7 @@ def test_clicks_take_turns_only_while_a_version_is_being_made(start, monkeypatch
     monkeypatch.setattr(pacing, "anyio", SimpleNamespace(sleep=sleep))
     monkeypatch.setattr(pacing, "time", SimpleNamespace(monotonic=lambda: 1.0))
     monkeypatch.setattr(
-        compute, "station_reports", lambda made: [click(service) for _ in "abc"] and reports(made)
+        compute, "station_lists", lambda made: [click(service) for _ in "abc"] and reports(made)
     )
     click(service)
     service.post("/v1/events/quake/recompute")

@@ -17,7 +17,7 @@ def on_cores(work: Callable[[_Part], _Result], parts: Sequence[_Part]) -> list[_
     >>> on_cores(abs, [-1, 2, -3])
     [1, 2, 3]
     """
-    if len(parts) <= 2:
+    if len(parts) < 2:
         return [work(part) for part in parts]
     with ThreadPoolExecutor(CORES) as pool:
         return list(pool.map(work, parts))

@@ -42,11 +42,12 @@ def predict(kriging: Kriging, x: Floats, y: Floats, features: Floats) -> tuple[F
 
     # Around all the points, nearly every observation is near, so that patch would only copy a large matrix.
     side = _SIDE // 4 if is_large(kriging.system) else _SIDE
+    left = np.ones(len(x), dtype=bool)
     for patch in Patch.cover(_SIDE, _SIDE, side, locate):
-        if (members := np.flatnonzero(patch.holds(rows, columns))).size > ORDER * ORDER:
+        if (members := np.flatnonzero(patch.holds(rows, columns))).size > 2 * ORDER * ORDER:
+            left[members] = False
             for leaf, part in leaves(Expansion.of(kriging, patch, kriging.type_for_points), members):
                 basis = leaf.patch.basis_at_points(rows[part], columns[part])
                 result[:, part] = leaf.at_points(x[part], y[part], features[:, part], basis)
-        elif members.size:
-            result[:, members] = kriging.predict(x[members], y[members], features[:, members])
+    result[:, left] = kriging.predict(x[left], y[left], features[:, left])
     return result[0], np.maximum(result[1], 0)

@@ -1,6 +1,6 @@
 """The one dense solve, and predictions at scattered points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike
 from yuremap.kriging.cores import on_cores
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.precision import Precision
-from yuremap.kriging.rough import has_noise, is_large
+from yuremap.kriging.rough import has_noise
 from yuremap.kriging.system import System, chunks
 
 # As a share of the variance. A point can lie on an observation, so float32 needs more of it than for cells.
@@ -58,8 +58,20 @@ class Kriging:
             spatial = spatial.astype(self.type_for_points, copy=False)
             variance[part] -= self.precision.explained(spatial, features[:, part])
 
-        on_cores(fill, chunks(len(x), len(system) // (4 if is_large(system) else 1)))
+        on_cores(fill, chunks(len(x), len(system)))
         return mean, np.maximum(variance, 0)
+
+    def mean(self, x: Floats, y: Floats, features: Floats) -> Floats:
+        """The mean alone, whose cost does not grow with the square of the observations."""
+
+        system, kind = self.system, self.type_for_points
+        system = replace(system, x=system.x.astype(kind), y=system.y.astype(kind))
+
+        def spatial(part: slice) -> Floats:
+            return self.weights.astype(kind) @ system.spatial(x[part].astype(kind), y[part].astype(kind))
+
+        parts = on_cores(spatial, chunks(len(x), 2 * len(self.system)))
+        return np.concatenate([np.empty(0), *parts]) + self.coefficients @ features
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
         """The mean and the variance of the field at each observation, from all the others."""

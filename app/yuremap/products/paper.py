@@ -3,11 +3,10 @@
 import re
 import threading
 import unicodedata
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from matplotlib import font_manager, rc_context
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -15,30 +14,20 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Affine2D
 
 from yuremap.model.text import printable
-from yuremap.products.panel.lettering import lettering
+from yuremap.products.panel.lettering import ems, lettering
 
 WIDTH, HEIGHT = 595.276, 841.89
 DPI = 200
-# A line's height, and the width of a character that no font has, in ems.
-LEADING, _UNKNOWN_WIDTH = 1.35, 1.2
+# A line's height, in ems.
+LEADING = 1.35
 # A line may break after a space, or after a Japanese character with the punctuation that closes it.
 _WORD = re.compile(r"[!-~¡-ɏ]+[、。）」]* ?|.[、。）」]* ?")
 # Matplotlib takes the kind of font from a setting that all threads share.
 _SAVING = threading.Lock()
 
 
-@lru_cache(4096)
-def _ems(character: str) -> float:
-    for family in lettering()["fontfamily"]:
-        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
-        if font.get_char_index(ord(character)):
-            font.set_size(100, 72)
-            return float(font.load_char(ord(character)).linearHoriAdvance) / 65536 / 100
-    return _UNKNOWN_WIDTH
-
-
 def width_of(text: str, size: float) -> float:
-    return size * sum(map(_ems, text))
+    return size * sum(map(ems, text))
 
 
 def lines_of(text: str, size: float, width: float, most: int = 1) -> list[str]:

@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from yuremap.messages import warning_fields
 from yuremap.model.headline import magnitude_text, time_text
@@ -15,14 +17,17 @@ from yuremap.products.panel.content import Content, read_content
 from yuremap.products.panel.draw import draw_legend, draw_panel, shape_of
 from yuremap.products.panel.lettering import any_script, lettering, wrapped
 from yuremap.products.panel.marks import NOTICE_COLOUR, key_of
+from yuremap.products.panel.small_print import LEADING, SmallPrint
+from yuremap.products.png import write_png
 from yuremap.products.stored_map import warnings_in
 
 _DPI = 150
 _LONGEST_SIDE = 700
+_FOOTER_POINTS = 7.5
 _MOST_WARNINGS, _MOST_PANELS = 6, 6
 # In inches: a map's longer side, the room around it, and a line of the title and of the footer.
 _MAP, _LEFT, _RIGHT, _ABOVE, _BELOW = 5.6, 0.3, 1.2, 0.35, 0.25
-_TITLE_LINE, _FOOTER_LINE, _NARROWEST = 0.22, 0.135, 8.0
+_TITLE_LINE, _FOOTER_LINE, _NARROWEST = 0.22, _FOOTER_POINTS * LEADING / 72, 8.0
 _GROUND_KEY = (("水色：海", "pale blue: sea"), ("灰色：推定のない陸地", "grey: land with no estimate"))
 _ESTIMATE = "推定値であり、気象庁の発表ではありません。 An estimate, not issued by JMA."
 _ESTIMATE_ABROAD = "An estimate, not issued by USGS or any other agency."
@@ -32,8 +37,11 @@ def write_preview(
     geotiff: Path, path: Path, stations: Sequence[Station] = (), edition: str = "", cancelled: bool = False
 ) -> None:
     """A panel for each measure, with the fault, the stations, the credit and the warnings."""
+    canvas = preview_figure(geotiff, stations, edition, cancelled).canvas
+    assert isinstance(canvas, FigureCanvasAgg)
     with any_script():
-        preview_figure(geotiff, stations, edition, cancelled).savefig(path, format="png", dpi=_DPI)
+        canvas.draw()
+    write_png(np.asarray(canvas.buffer_rgba()), path, _DPI)
 
 
 def preview_figure(
@@ -62,19 +70,20 @@ def draw_preview(content: Content, edition: str = "") -> Figure:
     def axes_at(left: float, top: float, inches: float) -> Axes:
         return figure.add_axes((left / width, 1 - (top + high) / height, inches / width, high / height))
 
+    land = None
     for number, measure in enumerate(content.bands):
         row, column = divmod(number, columns)
         left, top = (width - across * columns) / 2 + across * column + _LEFT, head + down * row + _ABOVE
         # The picture is for readers of both languages.
-        draw_panel(
-            axes_at(left, top, wide), content, measure, "en" if number % 2 or content.is_abroad else "ja"
-        )
-        draw_legend(axes_at(left + wide + 0.1, top, 0.18), measure)
+        language = "en" if number % 2 or content.is_abroad else "ja"
+        land = draw_panel(axes_at(left, top, wide), content, measure, language, land=land)
+        draw_legend(figure, Bbox.from_bounds(left + wide + 0.1, height - top - high, 0.18, high), measure)
     colour = NOTICE_COLOUR if content.notices else "black"
     figure.text(
         0.5, 1 - 0.1 / height, "\n".join(title), ha="center", va="top", size=12, c=colour, **lettering()
     )
-    figure.text(_LEFT / width, 0.1 / height, "\n".join(footer), va="bottom", size=7.5, **lettering())
+    style = {"transform": figure.transFigure, "va": "bottom", "size": _FOOTER_POINTS, **lettering()}
+    figure.texts.append(SmallPrint(_LEFT / width, 0.1 / height, "\n".join(footer), figure=figure, **style))
     return figure
 
 

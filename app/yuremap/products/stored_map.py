@@ -12,6 +12,7 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window
 
+from yuremap.kriging.cores import CORES
 from yuremap.messages import Message, stored_warnings, warning_fields
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.event import Event
@@ -69,7 +70,7 @@ class StoredMap:
 
 @contextmanager
 def open_stored(path: Path) -> Iterator[StoredMap]:
-    with rasterio.open(path, driver="GTiff") as raster:
+    with rasterio.open(path, driver="GTiff", num_threads=CORES) as raster:
         yield StoredMap(raster)
 
 

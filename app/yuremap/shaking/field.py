@@ -76,6 +76,23 @@ def at_points(field: Field, places: Places) -> Pairs:
     return field.combine(places, kriged)
 
 
+def levels_at_points(field: Field, places: Places) -> dict[str, Floats]:
+    """With no sigmas. The costly variance is found only where it moves a level, as in the strongest shaking."""
+    least, most = {}, {}
+    for name, layer in field.layers.items():
+        features = field.features(name, places)
+        mean = layer.kriging.mean(places.x, places.y, features)
+        least[name] = mean, np.zeros_like(mean)
+        most[name] = mean, layer.kriging.system.covariance.variance + (features * features).sum(axis=0)
+    levels, unsure = ({n: level for n, (level, _) in field.combine(places, e).items()} for e in (least, most))
+    moved = np.flatnonzero(np.any([np.abs(levels[name] - unsure[name]) > 0 for name in levels], axis=0))
+    if moved.size:
+        for name, (level, _) in at_points(field, places[moved]).items():
+            levels[name] = levels[name].copy()
+            levels[name][moved] = level
+    return levels
+
+
 def leave_one_out(field: Field, stations: Places) -> Pairs:
     """The estimate at each of the network's stations from all the others, with the covariance as fitted."""
     field, kriged = field.kriged if isinstance(field, HeldField) else field, {}

@@ -24,7 +24,7 @@ from yuremap.shaking.adaptive.fit import fit_adaptive
 from yuremap.shaking.adaptive.suspects import hold_suspects
 from yuremap.shaking.cut import Cut, Unlisted, cut_warnings
 from yuremap.shaking.felt import Felt, screen_felt, with_felt
-from yuremap.shaking.field import Field, Pairs, at_points
+from yuremap.shaking.field import Field, Pairs, at_points, levels_at_points
 from yuremap.shaking.history import History, lay_out
 from yuremap.shaking.locator import Locator
 from yuremap.shaking.network import Network, SiteData, build_network
@@ -70,6 +70,12 @@ class Shaking:
     def at(self, places: Places) -> dict[str, Floats]:
         """Every band at these points. They are NaN where AVS30 is."""
         return self.to_bands(at_points(self.field, places), places)
+
+    def values_at(self, places: Places) -> dict[str, Floats]:
+        """The measures without their sigmas, which is several times quicker on a large network."""
+        levels = {name: (level, 0 * level) for name, level in levels_at_points(self.field, places).items()}
+        bands = self.to_bands(levels, places)
+        return {name: bands[name] for name in self.request.options.measures}
 
     def to_bands(self, levels: Pairs, places: Places) -> dict[str, Floats]:
         names, water = self.request.options.measures, np.isnan(places.avs30)

@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from yuremap.ground.soil import STATION_REACH_KM
+from yuremap.kriging.cores import on_cores
 from yuremap.messages import Message, reason_fields, say, warning_fields
 from yuremap.model.arrays import Floats
 from yuremap.model.grid import UNCOVERED, WATER, GridInfo
@@ -32,6 +34,14 @@ Json = dict[str, Any]
 def number(value: float | np.floating[Any], digits: int = 6) -> float | None:
     """A result to so many digits, or None for no value."""
     return float(f"{value:.{digits}g}") if math.isfinite(value) else None
+
+
+def _numbers(values: Floats) -> list[float | None]:
+    return [number(value) for value in values.tolist()]
+
+
+def _rows(columns: Mapping[str, Floats]) -> list[Json]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*map(_numbers, columns.values()), strict=True)]
 
 
 def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[Message]) -> Json:
@@ -119,6 +129,12 @@ def _term_report(history: History | None, row: int | None) -> Json | None:
     return {"id": history.terms.stations[index].id} | report
 
 
+def station_lists(shaking: Shaking) -> Json:
+    """Side by side, since one is mostly Python and the other mostly algebra."""
+    heard, silent = on_cores(lambda reports: reports(shaking), [station_reports, silent_reports])
+    return {"stations": heard, "silent_stations": silent}
+
+
 def silent_reports(shaking: Shaking) -> list[Json]:
     """The known stations that did not report, nearest first. Those of the terms are estimated with theirs."""
     reports, known = [], None
@@ -177,7 +193,7 @@ def _ground_warnings(shaking: Shaking, origins: Counter[int], noun: str) -> list
 def station_reports(shaking: Shaking) -> list[Json]:
     """Every station in the order given: what it recorded, what became of it, and what its cell reads."""
     network, options, history = shaking.network, shaking.request.options, shaking.history
-    cells = shaking.at(
+    cells = shaking.values_at(
         shaking.locate.cell_centres(*cell_centres(network.lon, network.lat, options.resolution_m))
     )
     left_out = shaking.to_bands(leave_one_out(shaking.field, network.places), network.places)
@@ -187,15 +203,17 @@ def station_reports(shaking: Shaking) -> list[Json]:
             [*options.measures, *(name for v in network.verdicts for name in v.screened)]
         )
     }
+    distance, avs30 = _numbers(network.places.distance), _numbers(network.places.avs30)
+    by_trend, by_others, by_cell = (_rows(each) for each in (trends, left_out, cells))
     placed = {
         verdict.index: {
-            "distance_km": number(network.places.distance[index]),
-            "avs30": number(network.places.avs30[index]),
+            "distance_km": distance[index],
+            "avs30": avs30[index],
             "avs30_source": network.soil.describe(int(network.ground.origin[index])),
-            "trend": {name: number(values[index]) for name, values in trends.items()},
-            "leave_one_out": {name: number(values[index]) for name, values in left_out.items()},
+            "trend": by_trend[index],
+            "leave_one_out": by_others[index],
             "term": _term_report(history, history.rows.get(verdict.index) if history else None),
-            "cell": {name: number(cells[name][index]) for name in options.measures},
+            "cell": by_cell[index],
         }
         for index, verdict in enumerate(network.verdicts)
     }

@@ -10,19 +10,14 @@ from yuremap.model.errors import InputError, Problem
 from yuremap.model.grid import WATER
 from yuremap.model.measures import MEASURES
 from yuremap.shaking.fitted import Shaking
-from yuremap.shaking.report import Json, number, silent_reports, station_reports, summary
+from yuremap.shaking.report import Json, number, station_lists, summary
 from yuremap.shaking.screening import REACH_KM, looks_swapped
 
 
 def estimates(shaking: Shaking) -> Json:
     """The sites in the order given, the stations, and the summary."""
     about = site_estimates(shaking)
-    return {
-        "sites": about.pop("sites"),
-        "stations": station_reports(shaking),
-        "silent_stations": silent_reports(shaking),
-        **about,
-    }
+    return {"sites": about.pop("sites"), **station_lists(shaking), **about}
 
 
 def site_estimates(shaking: Shaking) -> Json:

@@ -1,18 +1,24 @@
 """What places a panel on the Earth: land and sea, towns, and a bar for scale."""
 
 import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from contourpy import LineType, contour_generator
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
 from yuremap.geography.towns import LEADING, towns_to_label
+from yuremap.model.arrays import Integers
 from yuremap.model.event import Event
 from yuremap.model.frame import KM_PER_DEGREE
 from yuremap.model.request import Bounds
 from yuremap.products.base_tiles import drawn_as_land
 from yuremap.products.colours import LAND_COLOUR, SEA_COLOUR, SHORE_COLOUR
+from yuremap.products.panel.cells import draw_cells
 from yuremap.products.panel.lettering import HALO, lettering
 from yuremap.products.panel.marks import around
 
@@ -25,17 +31,31 @@ _SAMPLES_A_PIXEL = 1.5
 _SCREEN_DPI = 110
 
 
-def draw_land(axes: Axes, view: Bounds) -> None:
+@dataclass(frozen=True)
+class Land:
+    """What is behind a panel. Panels of one size and view can share it."""
+
+    view: Bounds
+    # From north to south: 1 on land, and 0 at sea.
+    cells: Integers
+    shore: Path
+
+    @classmethod
+    def behind(cls, axes: Axes, view: Bounds) -> "Land":
+        west, south, east, north = view
+        lon = np.linspace(west, east, round(axes.bbox.width * _SAMPLES_A_PIXEL))
+        lat = np.linspace(south, north, round(axes.bbox.height * _SAMPLES_A_PIXEL))
+        land = drawn_as_land(lon, lat)
+        lines: Any = contour_generator(lon, lat, land, line_type=LineType.ChunkCombinedCode).lines(0.5)
+        (points,), (codes,) = lines
+        shore = Path(np.empty((0, 2))) if points is None else Path(points, codes)
+        return cls(view, land[::-1].astype(np.uint8), shore)
+
+
+def draw_land(axes: Axes, land: Land) -> None:
     """The land lies under the shaking, and its shore over it."""
-    west, south, east, north = view
-    lon = np.linspace(west, east, round(axes.bbox.width * _SAMPLES_A_PIXEL))
-    lat = np.linspace(south, north, round(axes.bbox.height * _SAMPLES_A_PIXEL))
-    land = drawn_as_land(lon, lat)
-    colours = ListedColormap([SEA_COLOUR, LAND_COLOUR])
-    placing = {"extent": (west, east, south, north), "origin": "lower", "aspect": "auto"}
-    axes.imshow(land, colours, vmin=0, vmax=1, interpolation="nearest", zorder=0, **placing)  # type: ignore[arg-type]
-    if land.any() and not land.all():
-        axes.contour(lon, lat, land, [0.5], colors=SHORE_COLOUR, linewidths=0.45, zorder=2)
+    draw_cells(axes, land.cells, (SEA_COLOUR, LAND_COLOUR), land.view, zorder=0)
+    axes.add_artist(PathPatch(land.shore, fill=False, edgecolor=SHORE_COLOUR, linewidth=0.45, joinstyle="round", zorder=2))
 
 
 def draw_scale(axes: Axes, view: Bounds) -> list[Bbox]:

@@ -12,6 +12,7 @@ from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from yuremap.geography import coast, towns
+from yuremap.kriging.cores import CORES
 from yuremap.messages.wording import Language
 from yuremap.model.arrays import Floats
 from yuremap.model.event import Event
@@ -26,6 +27,7 @@ from yuremap.products.stored_map import can_read, lattice_of, notices, read_band
 
 # A picture says this for SCENARIO, a word that makes a real earthquake read as an exercise.
 NO_OBSERVATIONS = "NO OBSERVATIONS"
+_CELLS_A_STRIP = 500_000
 
 
 @dataclass(frozen=True)
@@ -92,21 +94,27 @@ def _shown(bands: Sequence[str], event: Event) -> list[str]:
     return [*dict.fromkeys([scale, *others])]
 
 
+def _greatest_of_rows(bands: Floats, step: int) -> Floats:
+    greatest = bands[:, ::step].copy(order="K")
+    for rows in (bands[:, first::step] for first in range(1, step)):
+        np.fmax(greatest[:, : rows.shape[1]], rows, out=greatest[:, : rows.shape[1]])
+    return greatest
+
+
 def _shrunk(geotiff: Path, most: int, longest_side: int) -> tuple[dict[str, Floats], Bounds, dict[str, str]]:
     """Each measure, shrunk by taking the greatest of each square of cells."""
-    with rasterio.open(geotiff) as raster:
+    with rasterio.open(geotiff, num_threads=CORES) as raster:
         view, lattice = raster, lattice_of(raster)
         if raster.crs.to_epsg() != 4326:
             size = {"width": lattice.width, "height": lattice.height}
             view = WarpedVRT(raster, crs="EPSG:4326", transform=rasterio.Affine(*lattice.transform), **size)
         names = _shown(raster.descriptions, Event.model_validate_json(raster.tags()["event"]))[:most]
         step, strips = math.ceil(max(view.shape) / longest_side), []
-        for top in range(0, view.height, 16 * step):
-            window = Window(0, top, view.width, min(16 * step, view.height - top))
+        height = step * max(1, _CELLS_A_STRIP // (view.width * step))
+        for top in range(0, view.height, height):
+            window = Window(0, top, view.width, min(height, view.height - top))
             strip = np.array([read_band(view, raster.descriptions, name, window=window) for name in names])
-            for axis in (1, 2):
-                strip = np.fmax.reduceat(strip, range(0, strip.shape[axis], step), axis=axis)
-            strips.append(strip)
+            strips.append(_greatest_of_rows(_greatest_of_rows(strip, step).swapaxes(1, 2), step).swapaxes(1, 2))
         return (
             dict(zip(names, np.concatenate(strips, axis=1), strict=False)),
             tuple(view.bounds),

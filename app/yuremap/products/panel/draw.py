@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import Bbox
 
 from yuremap.model.measures import MEASURES
 from yuremap.model.request import Bounds
 from yuremap.products.colours import scale_of
-from yuremap.products.panel.bearings import draw_land, draw_scale, draw_towns
+from yuremap.products.panel.bearings import Land, draw_land, draw_scale, draw_towns
+from yuremap.products.panel.cells import draw_cells
 from yuremap.products.panel.content import Content
 from yuremap.products.panel.lettering import lettering
 from yuremap.products.panel.marks import draw_notices, draw_source, draw_stations
@@ -54,44 +55,42 @@ def around_the_strongest(content: Content, measure: str, shape: float) -> Conten
 
 
 def draw_panel(
-    axes: Axes, content: Content, measure: str, language: str = "ja", *, for_print: bool = False
-) -> None:
+    axes: Axes, content: Content, measure: str, language: str = "ja", *, for_print: bool = False, land: Land | None = None
+) -> Land:
     """Fills the axes, with land and sea where the map does not reach.
 
     The axes must have their final size, which places the labels. Towns in Japan are named in `language`.
     A panel `for_print` can be read without colour, and leaves its title to the page.
+    It returns its land, which can be given for the next panel of this size and content.
     """
     view = _view(content.bounds, axes.bbox.height / axes.bbox.width, 0 if for_print else _MARGIN)
     classes = MEASURES[measure].classes if for_print else None
-    draw_land(axes, view)
+    draw_land(axes, land := land or Land.behind(axes, view))
     west, south, east, north = content.bounds
-    steps = np.ma.masked_equal(scale_of(measure).steps.of(content.bands[measure]), 0)
-    colouring = _colouring(printed_colours(classes) if classes else scale_of(measure).steps.colours)
-    placing = {"extent": (west, east, south, north), "aspect": "auto", "interpolation": "nearest"}
-    axes.imshow(steps, cmap=colouring.cmap, norm=colouring.norm, zorder=1, **placing)  # type: ignore[arg-type]
+    steps = scale_of(measure).steps
+    colours = printed_colours(classes) if classes else steps.colours
+    draw_cells(axes, steps.of(content.bands[measure]), ("none", *colours), content.bounds, zorder=1)
     axes.add_patch(Rectangle((west, south), east - west, north - south, fill=False, ec="#66727d", lw=0.4))
     _frame(axes, view)
     marks = [*draw_stations(axes, content), draw_source(axes, content)]
     covers = [*draw_notices(axes, content), *draw_scale(axes, view)]
     if not for_print:
-        axes.set_title(_title(measure, content.is_abroad), **lettering())
+        axes.set_title(_title(measure, content.is_abroad), y=1, **lettering())
     elif classes:
         marks += draw_classes(axes, content, measure, classes, language, [*marks, *covers])
     draw_towns(axes, view, content.event, language, marks, covers)
+    return land
 
 
-def draw_legend(axes: Axes, measure: str) -> None:
+def draw_legend(figure: Figure, inches: Bbox, measure: str) -> None:
     """An upright bar of the measure's colours."""
-    labels = scale_of(measure).steps.labels
-    bar = axes.figure.colorbar(_colouring(scale_of(measure).steps.colours), cax=axes)
-    bar.set_ticks(range(1, len(labels) + 1), labels=labels, fontsize=9, **lettering())
-    bar.minorticks_off()
-
-
-def _colouring(colours: tuple[str, ...]) -> ScalarMappable:
-    return ScalarMappable(
-        BoundaryNorm(np.arange(len(colours) + 1) + 0.5, len(colours)), ListedColormap(colours)
-    )
+    steps, placing = scale_of(measure).steps, {"transform": figure.dpi_scale_trans}
+    each = inches.height / len(steps.labels)
+    for number, (label, colour) in enumerate(zip(steps.labels, steps.colours, strict=True)):
+        bottom = inches.y0 + number * each
+        figure.add_artist(Rectangle((inches.x0, bottom), inches.width, each, fc=colour, lw=0, **placing))
+        figure.text(inches.x1 + 0.06, bottom + each / 2, label, size=9, va="center", **placing, **lettering())
+    figure.add_artist(Rectangle(inches.bounds[:2], *inches.bounds[2:], fill=False, lw=0.8, **placing))
 
 
 def _title(measure: str, is_abroad: bool) -> str:

@@ -4,13 +4,15 @@ import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import distribution
 from typing import Any
 
 from matplotlib import font_manager, patheffects
 
 HALO: list[patheffects.AbstractPathEffect] = [patheffects.withStroke(linewidth=2, foreground="white")]
+# Of a character that no font has, in ems.
+_UNKNOWN_WIDTH = 1.2
 
 
 @cache
@@ -20,6 +22,17 @@ def lettering() -> dict[str, Any]:
     font = distribution("matplotlib-fontja").locate_file("matplotlib_fontja/fonts/ipaexg.ttf")
     font_manager.fontManager.addfont(str(font))
     return {"fontfamily": ["DejaVu Sans", "IPAexGothic"], "parse_math": False}
+
+
+@lru_cache(4096)
+def ems(character: str) -> float:
+    """How far it moves the next character along."""
+    for family in lettering()["fontfamily"]:
+        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
+        if font.get_char_index(ord(character)):
+            font.set_size(100, 72)
+            return float(font.load_char(ord(character)).linearHoriAdvance) / 65536 / 100
+    return _UNKNOWN_WIDTH
 
 
 @contextmanager

@@ -27,6 +27,7 @@ from yuremap.term_sets import NO_TERMS, TermSets
 # In format 1, notes and stations' problems are bare text.
 _FORMAT = 2
 _NOT_IN_FORMAT_1 = {*PLACE_NAMES, "published_class"}
+_SORTED = json.JSONEncoder(sort_keys=True)
 _HYPOCENTRE = ("lat", "lon", "depth_km", "mw", "mj")
 
 
@@ -97,8 +98,8 @@ def in_english(stored: Json) -> Json:
 def digest(inputs: Json) -> str:
     """Equal for inputs that give the same map, whatever their format and the order of their stations."""
     request = in_english(inputs["request"]) | {"options": as_in_release_1(inputs["request"]["options"])}
-    stations = sorted(json.dumps(station, sort_keys=True) for station in request["stations"])
-    return hashlib.sha256(json.dumps(request | {"stations": stations}, sort_keys=True).encode()).hexdigest()
+    stations = sorted(map(_SORTED.encode, request["stations"]))
+    return hashlib.sha256(_SORTED.encode(request | {"stations": stations}).encode()).hexdigest()
 
 
 def stored_request(inputs: Json) -> Request:

@@ -22,8 +22,9 @@ class EventStations:
         # Amendments that are of no use by themselves, until their station is reported again.
         self._dormant: list[Json] = []
         self.stations = [dict(station) for station in reported]
-        orphans = self._amend(edits.amendments)
-        self._add_own([*orphans, *edits.stations])
+        orphans = self._amend(edits.amendments) if edits.amendments else []
+        if own := [*orphans, *edits.stations]:
+            self._add_own(own)
         self._decisions: dict[int, bool] = {}
         # Decisions on stations that have not reported.
         self.waiting: list[Json] = []

@@ -18,6 +18,7 @@ from yuremap.service.errors import NotFoundError, UnavailableError
 from yuremap.service.events.inputs import stored_request
 from yuremap.service.jobs import queue
 from yuremap.service.jobs.queue import Job
+from yuremap.service.notifications.alerts.sending import has_untried_alert
 from yuremap.service.outputs.fits import OpenFit, fit_key, store_fit
 from yuremap.service.outputs.surroundings import shared_stamp
 from yuremap.service.outputs.version import MAP, Version
@@ -26,7 +27,7 @@ from yuremap.service.store.database import DISK_FULL
 from yuremap.service.store.files import StoredFile, keep_file
 from yuremap.service.summaries.making import mapped, with_changes
 from yuremap.shaking.mapping import Progress
-from yuremap.shaking.report import Json, silent_reports, station_reports
+from yuremap.shaking.report import Json, station_lists
 from yuremap.summary.build import Mapped
 from yuremap.summary.installed import open_geography
 from yuremap.summary.model import Summary
@@ -36,6 +37,7 @@ _RETRY_DELAYS_S = (1.0, 4.0)
 _OUTAGE_RETRY_S = 5.0
 _LONGEST_OUTAGE_S = 24 * 3600
 _BYTES_PER_VALUE = 8
+_LONGEST_START_S = 2.0
 _log = logging.getLogger(__name__)
 
 
@@ -72,9 +74,12 @@ def run_next(store: Store, stopping: threading.Event) -> bool:
 
 
 def _store_fit(store: Store, job: Job, fit: OpenFit, result: Json) -> None:
-    """The map and its alerts do not wait for it."""
+    """The map does not wait for it, and it gives an alert's picture a start."""
     store.announce()
+    deadline = time.monotonic() + _LONGEST_START_S
     with suppress(NotFoundError, UnavailableError):
+        while time.monotonic() < deadline and has_untried_alert(store, job.event_id) and not queue.has_work(store):
+            time.sleep(_LONGEST_START_S / 20)
         version = Version.open(store, job.event_id, str(job.number))
         if version.event.folder == job.folder:
             store_fit(version, fit.shaking, result["surroundings"])
@@ -100,10 +105,9 @@ def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, J
         finally:
             store.scratch.require_room()
         shaking = shaking_map.shaking
-        reports = {"stations": station_reports(shaking), "silent_stations": silent_reports(shaking)}
         result = {
             "summary": about,
-            **reports,
+            **station_lists(shaking),
             "software": f"yuremap {__version__}",
             "surroundings": surroundings,
         }

@@ -4,6 +4,7 @@ import json
 import zlib
 from typing import Any
 
+from pydantic_core import PydanticSerializationError, to_json
 from sqlalchemy import (
     JSON,
     BigInteger,
@@ -22,6 +23,14 @@ from sqlalchemy import (
 )
 
 
+def _as_json(value: Any) -> bytes:
+    try:
+        # Several times as quick, but it cannot write a lone surrogate.
+        return to_json(value)
+    except PydanticSerializationError:
+        return json.dumps(value).encode()
+
+
 class Packed(TypeDecorator[Any]):
     """Compressed JSON, for values that hold thousands of stations."""
 
@@ -29,7 +38,7 @@ class Packed(TypeDecorator[Any]):
     cache_ok = True
 
     def process_bind_param(self, value: Any, dialect: Dialect) -> bytes | None:
-        return None if value is None else zlib.compress(json.dumps(value).encode(), 3)
+        return None if value is None else zlib.compress(_as_json(value), 3)
 
     def process_result_value(self, value: bytes | None, dialect: Dialect) -> Any:
         return None if value is None else json.loads(zlib.decompress(value))

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, delete, select
 
-from yuremap.service.notifications.alerts.channels import Channel
+from yuremap.service.notifications.alerts.channels import Channel, channel_name
 from yuremap.service.notifications.deliveries import Courier, Failure
 from yuremap.service.outputs.exports import exports_of
 from yuremap.service.outputs.rasters import pictured
@@ -22,6 +22,14 @@ _PICTURE_WAIT_S = 10
 # An alert that is older waits for no drawing, which may be what has been killing the process.
 _DRAWN_WITHIN_S = 120
 _log = logging.getLogger(__name__)
+
+
+def has_untried_alert(store: Store, event_id: str) -> bool:
+    if not store.settings.alert_urls:
+        return False
+    untried = select(deliveries.c.sequence).join(notices).where(notices.c.event_id == event_id, deliveries.c.attempts == 0, deliveries.c.endpoint.in_([*map(channel_name, store.settings.alert_urls)]))
+    with store.database.read() as db:
+        return db.execute(untried.limit(1)).first() is not None
 
 
 class Alerter(Courier):
