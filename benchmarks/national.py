@@ -52,14 +52,15 @@ def service_usage():
     raise RuntimeError("the service has stopped")
 
 
-def timed(label, url, body, repeats):
+def timed(label, url, body, repeats, between=lambda: None):
     """From the request to the last byte, after one to warm up."""
     content, runs = json.dumps(body), []
-    for _ in range(repeats + 1):
-        start, worked = time.perf_counter(), service_usage()[0]
-        headers = {"content-type": "application/json"}
-        httpx.post(f"{url}/v1/maps", content=content, headers=headers, timeout=300).raise_for_status()
-        runs.append((time.perf_counter() - start, service_usage()[0] - worked))
+    with httpx.Client(headers={"content-type": "application/json"}, timeout=300) as client:
+        for _ in range(repeats + 1):
+            worked, start = service_usage()[0], time.perf_counter()
+            client.post(f"{url}/v1/maps", content=content).raise_for_status()
+            runs.append((time.perf_counter() - start, service_usage()[0] - worked))
+            between()
     seconds, cpu = map(median, zip(*runs[1:], strict=True))
     print(f"{label}: {seconds:.2f} s, {cpu:.2f} s of CPU, peak {service_usage()[1]:.0f} MB")
     return seconds
@@ -85,13 +86,16 @@ def main(job):
             print(f"{cut / whole:.1f} times as long")
             return
         if job == "noto":
-            (body, count), repeats = noto_request(folder), 3
+            (body, count), repeats = noto_request(folder), 7
         else:
             count, repeats = 5000, 1
             body = workloads.tohoku(count, **({"bbox": JAPAN_BBOX} if job == "japan" else {}))
+        # Between the maps, so that both meet the same state of the machine.
+        units = []
         with running_service(folder) as url:
-            seconds = timed(f"{count:,} stations", url, body, repeats)
-        unit = factorisation_seconds(count)
+            label = f"{count:,} stations"
+            seconds = timed(label, url, body, repeats, lambda: units.append(factorisation_seconds(count)))
+        unit = median(units)
         print(f"{seconds / unit:.1f} factorisations of {unit:.3f} s")
 
 

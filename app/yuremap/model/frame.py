@@ -1,6 +1,7 @@
 """The flat frame in which distances are measured."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,10 +13,10 @@ KM_PER_DEGREE = 111.2
 _WGS84 = Geod(ellps="WGS84")
 
 
-def _flat(*arrays: ArrayLike) -> tuple[tuple[int, ...], list[list[float]]]:
-    # Lists, because pyproj takes an array of one element for a scalar.
+def _flat(*arrays: ArrayLike) -> tuple[tuple[int, ...], list[Any]]:
     spread = np.broadcast_arrays(*(np.asarray(array, dtype=float) for array in arrays))
-    return spread[0].shape, [array.ravel().tolist() for array in spread]
+    # pyproj takes an array of one element for a scalar.
+    return spread[0].shape, [each.flatten() if each.size > 1 else each.ravel().tolist() for each in spread]
 
 
 def travel(lon: ArrayLike, lat: ArrayLike, azimuth: ArrayLike, km: ArrayLike) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """The shortest distance from many points to many triangles."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from yuremap.model.arrays import Floats, Integers
+from yuremap.model.arrays import Floats, Integers, at_least
 
 _SLIVER_KM = 0.005
 _SHORTEST_KM = 1e-6
@@ -17,6 +18,8 @@ _FEW = 12
 _POINTS_IN_A_BOX = 32
 # Distances that are worked out at a time.
 _CHUNK = 32_768
+# Where each side starts in the table.
+_SIDES = (12, 17, 22)
 
 
 def areas(corners: Floats) -> Floats:
@@ -51,8 +54,10 @@ class Triangles:
 
     def distance(self, x: Floats, y: Floats, depth: float) -> Floats:
         if self.table.shape[1] <= _FEW:
+            box = np.meshgrid([x.min(), x.max()], [y.min(), y.max()])
             # Python floats, which leave float32 cells in float32.
-            each = (_squared(column, x, y, depth) for column in self.table.T.tolist())
+            columns = self.table.T.tolist()
+            each = (_squared(column, x, y, depth, _facing(column, box, depth)) for column in columns)
             return np.asarray(np.sqrt(reduce(np.minimum, each)))
         points, squared = np.column_stack([x.ravel(), y.ravel()]), np.full(x.size, np.nan, dtype=x.dtype)
         if (known := np.flatnonzero(np.isfinite(x + y))).size:
@@ -98,17 +103,35 @@ class Triangles:
         return squared.T
 
 
-def _squared(column: Any, x: Floats, y: Floats, depth: float) -> Floats:
+def _on_axis(column: Any, axis: int, x: Floats, y: Floats, depth: float) -> Floats:
+    a, b, c, d = column[4 * axis : 4 * axis + 4]
+    return np.asarray(a * x + b * y + (c * depth + d))
+
+
+def _inward(column: Any, side: int, u: Floats, v: Floats) -> Floats:
+    start_u, start_v, step_u, step_v = column[side : side + 4]
+    return np.asarray(v * step_u - u * step_v - (start_v * step_u - start_u * step_v))
+
+
+def _facing(column: list[float], box: Sequence[Floats], depth: float) -> list[int]:
+    """The sides that some of a box lies beyond. No other is the nearest."""
+    if not column[27]:
+        return [_SIDES[0]]
+    u, v = (_on_axis(column, axis, box[0], box[1], depth) for axis in (0, 1))
+    return [side for side in _SIDES if not _inward(column, side, u, v).min() >= 0]
+
+
+def _squared(column: Any, x: Floats, y: Floats, depth: float, sides: Sequence[int] = _SIDES) -> Floats:
     """`column` is one of the table, or several side by side."""
-    u, v, w = (a * x + b * y + (c * depth + d) for a, b, c, d in (column[at : at + 4] for at in (0, 4, 8)))
+    u, v, w = (_on_axis(column, axis, x, y, depth) for axis in range(3))
     to_sides, outside = [], column[27] == 0
-    for start_u, start_v, step_u, step_v, length in (column[at : at + 5] for at in (12, 17, 22)):
-        along = u * step_u + v * step_v - (start_u * step_u + start_v * step_v)
-        inward = v * step_u - u * step_v - (start_v * step_u - start_u * step_v)
-        along -= np.minimum(np.maximum(along, 0), length)
+    for side in sides:
+        start_u, start_v, step_u, step_v, length = column[side : side + 5]
+        from_middle = u * step_u + v * step_v - (start_u * step_u + start_v * step_v + length / 2)
+        along, inward = at_least(np.abs(from_middle) - length / 2, 0), _inward(column, side, u, v)
         to_sides.append(along * along + inward * inward)
-        outside = outside | (inward < 0)
-    squared: Floats = reduce(np.minimum, to_sides) * outside + w * w
+        outside = inward < 0 if outside is False else outside | (inward < 0)
+    squared: Floats = reduce(np.minimum, to_sides) * outside + w * w if to_sides else w * w
     return squared
 
 

@@ -77,7 +77,7 @@ def _tile_work(shaking: Shaking, lattice: Lattice) -> Iterator[_Work]:
                 whole = whole or {
                     name: Expansion.for_cells(each.kriging, region) for name, each in layers.items()
                 }
-                narrowed = {name: each.narrow(quarter) for name, each in whole.items()}
+                narrowed = {name: each.narrow(quarter).rounded() for name, each in whole.items()}
             for patch in quarter.parts(TILE_SIZE):
                 rows, columns = window = quarter.window(patch)
                 yield _Work(patch, lon[columns], lat[rows], avs30[window], origin[window], narrowed)

@@ -186,7 +186,7 @@ def _placed(row: dict[str, Any], entry: Entry) -> dict[str, Any]:
     # The register's code must not stand beside another municipality's name.
     differs = row.get("municipality", entry.municipality) != entry.municipality
     unused = {"in_jma_list", "municipality_code"} if differs else {"in_jma_list"}
-    known = entry.model_dump(exclude_none=True, exclude=unused)
+    known = {name: value for name, value in vars(entry).items() if value is not None and name not in unused}
     return known | row | {"lat": entry.lat, "lon": entry.lon}
 
 

@@ -37,7 +37,7 @@ def gather(measure: str, prior: Prior, network: Network, *, with_doubts: bool = 
     stations = np.flatnonzero([bool(verdict.values) for verdict in network.verdicts])
     verdicts, places = [network.verdicts[index] for index in stations], network.places[stations]
     errors = {name: conversion_error(measure, name) for name in network.measures}
-    donors = [min(verdict.values, key=errors.__getitem__) for verdict in verdicts]
+    donors = [measure if measure in v.values else min(v.values, key=errors.__getitem__) for v in verdicts]
     recorded = (
         np.fromiter(chain.from_iterable(map(recorded_bounds, verdicts, donors)), float).reshape(-1, 2).T
     )

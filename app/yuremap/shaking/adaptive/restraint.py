@@ -1,6 +1,7 @@
 """Strong shaking does not grow by the factor that weak shaking does, so corrections fade near a limit."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -27,9 +28,7 @@ def restrained(
 ) -> Floats:
     """The level, bent toward its limit wherever it exceeds the equation and what any record supports."""
     per_log = MEASURES[measure].per_log_pgv
-    if (lowest := _limits(measure, np.log10(AVS30_RANGE[:1]))) is None:
-        return level
-    if not (high := level > float(lowest[1][0]) - _BEND * per_log).any():
+    if not (high := level > _lowest_limit(measure) - _BEND * per_log).any():
         return level
     limits = _limits(measure, places.log_avs30[high])
     assert limits is not None
@@ -42,6 +41,12 @@ def restrained(
     level = level.copy()
     level[high] -= (excess - room * np.tanh(excess / room)) * np.minimum(variance[high] / _UNSUPPORTED, 1)
     return level
+
+
+@cache
+def _lowest_limit(measure: str) -> float:
+    limits = _limits(measure, np.log10(AVS30_RANGE[:1]))
+    return np.inf if limits is None else float(limits[1][0])
 
 
 def _limits(measure: str, log_avs30: Floats) -> tuple[Floats, Floats] | None:

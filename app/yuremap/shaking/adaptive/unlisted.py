@@ -56,7 +56,8 @@ def weigh_unlisted(cut: Cut, prior: Prior, network: Network, warnings: list[Mess
     kept = _thinned(heard, _km_to_nearest(heard, places), -heard.distance, _MOST_LISTED)
     listed = as_uniform(evidence.system, evidence.half_widths)[kept]
     trend, scatter = prior.trend.surface(INTENSITY.name, places), INTENSITY.scatter
-    mean, variance = Kriging.fit(listed).predict(places.x, places.y, prior.features(INTENSITY.name, places))
+    known = Kriging.fit(listed)
+    mean, variance = known.predict(places.x, places.y, prior.features(INTENSITY.name, places))
     expected, sigma = trend + scatter * mean, scatter * np.sqrt(variance)
 
     recorded = prior.trend.surface(INTENSITY.name, heard) + scatter * evidence.system.values
@@ -69,7 +70,8 @@ def weigh_unlisted(cut: Cut, prior: Prior, network: Network, warnings: list[Mess
     bounds = binding[_thinned(places[binding], gap[binding], expected[binding], most)]
 
     wider = Prior.for_stations(prior.trend, np.concatenate([heard.distance, places.distance[bounds]]))
-    known = Kriging.fit(replace(listed, features=wider.features(INTENSITY.name, heard[kept])))
+    if wider != prior:
+        known = Kriging.fit(replace(listed, features=wider.features(INTENSITY.name, heard[kept])))
     ceilings = System(
         places.x[bounds],
         places.y[bounds],
