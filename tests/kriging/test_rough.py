@@ -8,6 +8,7 @@ import pytest
 from kriging.whole_patch import kriged_cells
 from yuremap.kriging import intervals, precision, rough
 from yuremap.kriging.covariance import Exponentials
+from yuremap.kriging.expansion import order_for_cells
 from yuremap.kriging.outliers import find_outliers
 from yuremap.kriging.patch import Patch
 from yuremap.kriging.scattered import predict
@@ -66,7 +67,7 @@ def test_exact_records_give_the_dense_solve_at_stations_and_cells(network, noise
     def locate(rows, columns):
         return np.broadcast_arrays(columns * 0.25 - 140, rows * 0.25 - 20)
 
-    (patch,) = Patch.cover(600, 600, 1024, locate)
+    (patch,) = Patch.cover(600, 600, 1024, locate, order_for_cells(kriging))
     x, y = patch.coordinates()
     cells = kriged_cells(kriging, patch, features(x, y))
     points = predict(kriging, system.x, system.y, system.features)

@@ -69,7 +69,9 @@ class Blocks:
 
         def along(cells: range, wider_cells: range, starts: np.ndarray, size: int) -> Floats:
             offsets = (starts + (cells.start - wider_cells.start)).tolist()
-            return np.array([part_basis(len(wider_cells), offset, size, order) for offset in offsets])
+            return np.array(
+                [part_basis(len(wider_cells), wider.order, offset, size, order) for offset in offsets]
+            )
 
         return (
             along(self.patch.rows, wider.rows, self.tops, self.shape[0]),

@@ -13,11 +13,13 @@ from numpy.typing import DTypeLike
 from yuremap.kriging.blocks import Blocks
 from yuremap.kriging.covariance import Floats, lengths
 from yuremap.kriging.expansion import Expansion
-from yuremap.kriging.patch import ORDER, cell_basis, interpolated
+from yuremap.kriging.patch import cell_basis, interpolated
 
-# A block's cells and nodes a side. Smaller blocks have fewer near points and less sea, but in a tight
-# cluster at 50 m they are out by 0.2 %, which only a large network may be.
-_FINE, _ROUGH = (64, 8), (32, 6)
+# A block's cells and nodes a side. Smaller blocks have fewer near points and less sea, and are less exact.
+_SIDE, _ROUGH_SIDE = 64, 32
+_ORDER, _ROUGH_ORDER = 8, 5
+# A block must reach well past the shortest range to do with the rough order. It is half a side.
+_WIDE = 3.0
 # Cutting a patch in four pays once its blocks times its near points pass this.
 _WORTH_SPLITTING = 8000
 # Entries in a working array, so that it stays in the cache.
@@ -25,11 +27,7 @@ _BATCH = 60_000
 
 
 def block_side(expansion: Expansion) -> int:
-    return _grain(expansion)[0]
-
-
-def _grain(expansion: Expansion) -> tuple[int, int]:
-    return _ROUGH if expansion.near.is_rough else _FINE
+    return _ROUGH_SIDE if expansion.near.is_rough else _SIDE
 
 
 def at_cells(expansion: Expansion, blocks: Blocks, features: Floats) -> tuple[Floats, Floats]:
@@ -85,7 +83,9 @@ class _Folded:
     @classmethod
     def of(cls, expansion: Expansion, blocks: Blocks) -> "_Folded":
         patch, near, form, count = expansion.patch, expansion.near, expansion.form, expansion.feature_count
-        (height, width), order = blocks.shape, _grain(expansion)[1]
+        height, width = blocks.shape
+        is_wide = patch.half_side * max(blocks.shape) / max(patch.shape) >= _WIDE
+        order = _ROUGH_ORDER if near.is_rough and is_wide else _ORDER
         by_block = len(blocks), order * order
         down, across = blocks.node_bases(patch, order)
         nodes = down @ np.array([patch.node_x, patch.node_y])[:, None] @ across.swapaxes(1, 2)
@@ -98,7 +98,7 @@ class _Folded:
             at_nodes[indices, batch[:, None]] = 0
         down, across = (each.transpose(2, 0, 1).astype(form.dtype) for each in (down, across))
         inherited = np.repeat(down, order, axis=2)[:, None] * np.tile(across, order)
-        folded = np.concatenate([at_nodes, inherited.reshape(ORDER * ORDER, *by_block)], dtype=form.dtype)
+        folded = np.concatenate([at_nodes, inherited.reshape(-1, *by_block)], dtype=form.dtype)
         flat = folded.reshape(len(folded), -1)
         paired = (form[:, count:] @ flat).reshape(-1, *by_block).swapaxes(0, 1)
         # The interpolants are products of one polynomial down and one across, and so are their squares.

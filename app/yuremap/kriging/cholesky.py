@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +18,8 @@ from yuremap.kriging.covariance import Floats
 _WORTH_THREADS = 1000
 # Rows that are mirrored at a time, so that they stay in the cache.
 _BAND = 64
+# As a share of all. So many rows cost half as much as the whole diagonal.
+_FEW_ROWS = 0.04
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -31,7 +32,8 @@ def _scipys_blas() -> Any:
 
 
 @contextmanager
-def _cores_for(matrix: Floats) -> Iterator[None]:
+def cores_for(matrix: Floats) -> Iterator[None]:
+    """SciPy's routines use every core within, if the matrix is large."""
     if len(matrix) <= _WORTH_THREADS:
         yield
         return
@@ -54,7 +56,7 @@ def invert(matrix: Floats) -> tuple[Floats, float]:
     """The inverse, and the log of the determinant. Only the lower triangle is read."""
     if not matrix.size:
         return matrix, 0.0
-    with _cores_for(matrix):
+    with cores_for(matrix):
         factor = _factor(matrix)
         log_determinant = 2 * float(np.log(factor.diagonal()).sum())
         inverse = _routine("potri", matrix)(factor, lower=False, overwrite_c=True)[0].T
@@ -70,27 +72,51 @@ def mirrored(matrix: Floats) -> Floats:
     return matrix
 
 
-@dataclass(frozen=True)
-class InverseRoot:
-    """An inverse as root @ root.T, which spares a third of the work if few of its rows are needed."""
+class PartialInverse:
+    """An inverse of which few rows are needed. Its diagonal starts as a lower bound, which costs nothing."""
 
-    root: Floats
-
-    @classmethod
-    def of(cls, matrix: Floats) -> "InverseRoot":
+    def __init__(self, matrix: Floats) -> None:
         """From the lower triangle, with zeros above it."""
-        with _cores_for(matrix):
-            return cls(_routine("trtri", matrix)(_factor(matrix), lower=False, overwrite_c=True)[0])
+        with cores_for(matrix):
+            self._triangle = _factor(matrix)
+        self._is_inverted = False
+        self._rows: dict[int, Floats] = {}
+        # The factor gives each variance given the earlier rows alone, which is no less than given all.
+        self.diagonal = self._triangle.diagonal().astype(float) ** -2
+        self.is_exact = np.zeros(len(matrix), dtype=bool)
 
-    def diagonal(self) -> Floats:
-        return np.asarray(np.einsum("ij,ij->i", self.root, self.root), dtype=float)
+    def refine(self, which: np.ndarray) -> None:
+        """Make the diagonal exact here. For more than a few, it is quicker to do so everywhere."""
+        count, triangle = len(self.diagonal), self._triangle
+        if len(self._rows) + len(which) > count * _FEW_ROWS:
+            with cores_for(triangle):
+                root = self._triangle = _routine("trtri", triangle)(triangle, lower=False, overwrite_c=True)[
+                    0
+                ]
+            self.diagonal = np.einsum("ij,ij->i", root, root).astype(float)
+            self._is_inverted = self.is_exact[:] = True
+            return
+        units = np.arange(count)[:, None] == which
+        for index, row in zip(which.tolist(), self.times(units).T, strict=True):
+            self._rows[index], self.diagonal[index], self.is_exact[index] = row, row[index], True
 
-    def times(self, vector: Floats) -> Floats:
-        return np.asarray(self.root @ (vector.astype(self.root.dtype) @ self.root), dtype=float)
+    def times(self, columns: np.ndarray) -> Floats:
+        triangle, columns = self._triangle, columns.astype(self._triangle.dtype)
+        if self._is_inverted:
+            return np.asarray(triangle @ (triangle.T @ columns), dtype=float)
+        with cores_for(triangle):
+            return np.asarray(_routine("potrs", triangle)(triangle, columns, lower=False)[0], dtype=float)
 
     def row(self, index: int) -> Floats:
-        return np.asarray(self.root[:, index:] @ self.root[index, index:], dtype=float)
+        """One whose diagonal is exact."""
+        if not self._is_inverted:
+            return self._rows[index]
+        return np.asarray(self._triangle[:, index:] @ self._triangle[index, index:], dtype=float)
 
     def among(self, indices: np.ndarray) -> Floats:
-        rows = self.root[indices].astype(float)
+        if not self._is_inverted:
+            return np.array([self._rows[index][indices] for index in indices]).reshape(
+                len(indices), len(indices)
+            )
+        rows = self._triangle[indices].astype(float)
         return np.asarray(rows @ rows.T)

@@ -10,6 +10,8 @@ Floats = NDArray[np.floating[Any]]
 
 # So many ranges leave nothing, and stopping there keeps slow subnormal numbers out of float32 products.
 _FADED = 36.0
+# Where distances run to so many ranges, it is quicker to pick out the few that a term reaches.
+_MOSTLY_FADED = 6 * _FADED
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,13 @@ class Exponentials:
 
     def __call__(self, distance: Floats, exposure: Floats | None = None) -> Floats:
         """`exposure` scales each term (its rows) along the first axes of `distance`."""
-        total, term = None, np.empty_like(distance)
+        total, term, brief = None, np.empty_like(distance), []
         nearest, farthest = (float(distance.min()), float(distance.max())) if distance.size else (0.0, 0.0)
         for index, (sill, reach) in enumerate(zip(self.sills, self.ranges, strict=True)):
             if nearest > _FADED * reach:
+                continue
+            if farthest > _MOSTLY_FADED * reach and exposure is None:
+                brief.append((sill, reach))
                 continue
             np.multiply(distance, -1 / reach, out=term)
             if not farthest <= _FADED * reach:
@@ -50,7 +55,11 @@ class Exponentials:
             else:
                 term *= sill
                 total += term
-        return np.zeros_like(distance) if total is None else total
+        total = np.zeros_like(distance) if total is None else total
+        for sill, reach in brief:
+            few = np.flatnonzero(~(distance > _FADED * reach))
+            total.put(few, total.take(few) + sill * np.exp(distance.take(few) / -reach))
+        return total
 
 
 def distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:

@@ -19,13 +19,17 @@ from yuremap.kriging.rough import has_noise
 from yuremap.kriging.solve import Kriging
 from yuremap.kriging.system import chunks
 
-_NODE_COUNT = ORDER * ORDER
 # A point is near within this many half sides of a patch. Less shows in tight clusters at 50 m.
 _NEAR = 1.3
 # A large network's wide patches hold most of its points. This spares half of them, for 0.05 % of a value.
 _ROUGHLY_NEAR, _ALWAYS_NEAR = 0.7, 8.0
 # Beyond this precision, in units of the variance, the sums for cells cancel too far for float32.
 _MOST_PRECISION_IN_FLOAT32 = 30.0
+
+
+def order_for_cells(kriging: Kriging) -> int:
+    """A float32 inverse does with a node fewer, for 0.1 % of a value and a fifth less work."""
+    return ORDER - (kriging.precision.matrix.dtype == np.float32)
 
 
 def _copy_among(matrix: Floats, indices: np.ndarray, out: Floats) -> None:
@@ -91,8 +95,8 @@ class Expansion:
         # k = folded' (features, nodes) + the near points' own covariances.
         folded = np.vstack([system.features, at_nodes.T])
         product = np.vstack([precision.by_features, precision.times(at_nodes.T.astype(dtype))])
-        size = count + len(near)
-        form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT), dtype)
+        size, nodes = count + len(near), patch.order**2
+        form = np.empty((size + nodes, size + nodes), dtype)
         _copy_among(precision.matrix, near, form[count:size, count:size])
         outer = np.r_[:count, size : len(form)]
         form[outer, count:size] = product[:, near]
@@ -108,13 +112,14 @@ class Expansion:
         """The expansion for a part of this patch."""
         near, at_nodes = self.near.sort_out(part)
         down, across = self.patch.basis_at(part.rows, part.columns)
-        inherited = (down.T[:, None, :, None] * across.T[None, :, None, :]).reshape(_NODE_COUNT, _NODE_COUNT)
+        nodes = part.order**2
+        inherited = (down.T[:, None, :, None] * across.T[None, :, None, :]).reshape(nodes, nodes)
         count = self.feature_count
         folded = np.concatenate([at_nodes, inherited], dtype=self.form.dtype)
         unfolded = np.concatenate([np.arange(count), count + near])
         product = self.form[:, count:] @ folded
         size = len(unfolded)
-        form = np.empty((size + _NODE_COUNT, size + _NODE_COUNT), self.form.dtype)
+        form = np.empty((size + nodes, size + nodes), self.form.dtype)
         _copy_among(self.form, unfolded, form[:size, :size])
         form[:size, size:] = product[unfolded]
         form[size:, :size] = form[:size, size:].T
@@ -135,7 +140,7 @@ class Expansion:
 
     def rounded(self) -> "Expansion":
         """In float32, if that will do for cells."""
-        precision = self.form.diagonal()[self.feature_count : -_NODE_COUNT].max(initial=0)
+        precision = self.form.diagonal()[self.feature_count :][: len(self.near.x)].max(initial=0)
         if self.may_round and precision * self.near.covariance.variance < _MOST_PRECISION_IN_FLOAT32:
             return replace(self, form=self.form.astype(np.float32, copy=False))
         return self

@@ -73,7 +73,7 @@ def _first_fit(system: System, half_widths: Floats) -> Kriging:
         return Kriging.fit(current)
     # These rounds leave few noises to mend, so that one factorisation is usually enough.
     solver = RoughSolver(system)
-    for solve in (solver.nearby.solve, solver.solve):
+    for solve in (solver.nearby, solver.overall):
         current = _Round.of(system, half_widths, current, *solve(current)).following()
     return Kriging.of(current, Precision.of(current, solver.spatial))
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from yuremap.kriging.covariance import Floats
-from yuremap.kriging.rough import inverse_root
+from yuremap.kriging.rough import is_large, partial_inverse
 from yuremap.kriging.system import System
 
 _SIGMAS = 4.0
@@ -14,6 +14,7 @@ _SIGMAS = 4.0
 _MOST_INFLATION = 1.5
 _MEDIAN_TO_SIGMA = 1.4826
 _NEIGHBOURS = 15
+_TINY = 1e-12
 # Wrong neighbours vouch for each other. Past this multiple of the limits, the local median outvotes them.
 _BLATANT = 1.4
 # The severity from which an observation is doubtful.
@@ -41,9 +42,11 @@ def find_outliers(
     """
     if not len(system):
         return {}
-    inverse = inverse_root(system)
+    inverse = partial_inverse(system)
+    if not is_large(system):
+        inverse.refine(np.arange(len(system)))
     weights_of_all = inverse.times(system.values)
-    weights, diagonal = weights_of_all.copy(), inverse.diagonal()
+    weights, lost = weights_of_all.copy(), np.zeros(len(system))
     standing, severity = np.ones(len(system), dtype=bool), np.zeros(len(system))
     # Striking an observation out of the inverse subtracts one outer product, kept here as its vector.
     struck = np.empty((0, len(system)))
@@ -56,10 +59,15 @@ def find_outliers(
         return share
 
     while len(struck) < most and standing.any():
+        diagonal = np.where(standing, inverse.diagonal - lost, 1).clip(_TINY, None)
         misfit = np.where(standing, weights / diagonal, 0)
         surprise = np.abs(misfit) * np.sqrt(diagonal)
         bar = _SIGMAS * np.clip(_MEDIAN_TO_SIGMA * np.median(surprise[standing]), 1, _MOST_INFLATION)
         now = np.minimum(surprise / bar, share_of_limit(misfit))
+        # Where the diagonal is only bounded, these are too high. That clears most, unless it raises the bar.
+        if (unsure := ~inverse.is_exact & (blatant | (now > DOUBTFUL) | (bar > _SIGMAS))).any():
+            inverse.refine(np.flatnonzero(unsure))
+            continue
         next_out = next((each for each in (blatant & standing, now > 1, now > DOUBTFUL) if each.any()), None)
         if next_out is None:
             break
@@ -67,7 +75,7 @@ def find_outliers(
         column = (inverse.row(worst) - struck[:, worst] @ struck) / np.sqrt(diagonal[worst])
         weights -= column * weights[worst] / np.sqrt(diagonal[worst])
         standing[worst], severity[worst] = False, 1 if blatant[worst] else min(now[worst], 1)
-        diagonal = np.where(standing, diagonal - column**2, 1)
+        lost += column**2
         struck = np.vstack([struck, column])
     # Judged again without any of them, which clears one that was only in bad company.
     out = np.flatnonzero(~standing)

@@ -15,7 +15,7 @@ ORDER = 9
 
 
 @cache
-def _node_shares(order: int = ORDER) -> Floats:
+def _node_shares(order: int) -> Floats:
     """Where the nodes lie along a side, from 0 to 1."""
     return (chebpts1(order) + 1) / 2
 
@@ -25,7 +25,7 @@ def _to_coefficients(order: int) -> Floats:
     return np.linalg.inv(chebvander(chebpts1(order), order - 1))
 
 
-def _basis(shares: Floats, order: int = ORDER) -> Floats:
+def _basis(shares: Floats, order: int) -> Floats:
     """The weight of each node (columns) at these shares of a side (rows)."""
     weights: Floats = (_to_coefficients(order).T @ chebvander(2 * shares - 1, order - 1).T).T
     return weights
@@ -47,9 +47,9 @@ def interpolated(at_nodes: Floats, shape: tuple[int, int]) -> Floats:
 
 
 @lru_cache(maxsize=1024)
-def part_basis(size: int, offset: int, part_size: int, order: int = ORDER) -> Floats:
-    """The weight of each of a side's nodes (columns) at each of the `order` nodes of a part of it."""
-    return _basis((offset + _node_shares(order) * part_size) / size)
+def part_basis(size: int, order: int, offset: int, part_size: int, part_order: int) -> Floats:
+    """The weight of each of a side's nodes (columns) at each node of a part of it."""
+    return _basis((offset + _node_shares(part_order) * part_size) / size, order)
 
 
 def _split(cells: range, size: int) -> list[range]:
@@ -58,7 +58,7 @@ def _split(cells: range, size: int) -> list[range]:
 
 @dataclass(frozen=True)
 class Patch:
-    """Rows and columns of a lattice, with the plane coordinates of ORDER x ORDER nodes across them."""
+    """Rows and columns of a lattice, with the plane coordinates of a square of nodes across them."""
 
     rows: range
     columns: range
@@ -67,10 +67,15 @@ class Patch:
 
     @classmethod
     def cover(
-        cls, height: int, width: int, size: int, locate: Callable[[Floats, Floats], tuple[Floats, Floats]]
+        cls,
+        height: int,
+        width: int,
+        size: int,
+        locate: Callable[[Floats, Floats], tuple[Floats, Floats]],
+        order: int = ORDER,
     ) -> Iterator["Patch"]:
         """Patches that tile a lattice. `locate` gives x and y at fractional rows and columns."""
-        fraction = _node_shares()
+        fraction = _node_shares(order)
         for rows in _split(range(height), size):
             for columns in _split(range(width), size):
                 node_rows, node_columns = (cut.start - 0.5 + fraction * len(cut) for cut in (rows, columns))
@@ -79,6 +84,10 @@ class Patch:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
+
+    @property
+    def order(self) -> int:
+        return len(self.node_x)
 
     @cached_property
     def half_side(self) -> float:
@@ -99,8 +108,10 @@ class Patch:
     def basis_at(self, rows: range, columns: range) -> tuple[Floats, Floats]:
         """The weights of this patch's nodes at the nodes of a part, down and across."""
         return (
-            part_basis(len(self.rows), rows.start - self.rows.start, len(rows)),
-            part_basis(len(self.columns), columns.start - self.columns.start, len(columns)),
+            part_basis(len(self.rows), self.order, rows.start - self.rows.start, len(rows), self.order),
+            part_basis(
+                len(self.columns), self.order, columns.start - self.columns.start, len(columns), self.order
+            ),
         )
 
     def holds(self, rows: Floats, columns: Floats) -> np.ndarray:
@@ -110,9 +121,9 @@ class Patch:
 
     def basis_at_points(self, rows: Floats, columns: Floats) -> Floats:
         """The weight of each node (rows) at each fractional row and column."""
-        down = _basis((rows + 0.5 - self.rows.start) / len(self.rows))
-        across = _basis((columns + 0.5 - self.columns.start) / len(self.columns))
-        return (down.T[:, None, :] * across.T[None, :, :]).reshape(ORDER * ORDER, -1)
+        down = _basis((rows + 0.5 - self.rows.start) / len(self.rows), self.order)
+        across = _basis((columns + 0.5 - self.columns.start) / len(self.columns), self.order)
+        return (down.T[:, None, :] * across.T[None, :, :]).reshape(self.order**2, -1)
 
     def window(self, part: "Patch") -> tuple[slice, slice]:
         """Where a part lies in this patch's arrays."""

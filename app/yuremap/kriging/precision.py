@@ -4,15 +4,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.linalg import get_blas_funcs
 
-from yuremap.kriging.cholesky import invert
-from yuremap.kriging.cores import on_cores
+from yuremap.kriging.cholesky import cores_for, invert
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.rough import has_noise, is_large, spatial_triangle
 from yuremap.kriging.system import System, chunks
 
 _PROBES_OF_A_KIND = 8
+# As a share of the variance. A point can lie on an observation, so float32 needs more of it than for cells.
+_AMPLE_NOISE = 0.005
 # No place has less variance than the least noise, so this share of that keeps sigmas within 1.5 %.
 _MOST_VARIANCE_ERROR = 0.03
 
@@ -52,6 +54,9 @@ class Precision:
     def nbytes(self) -> int:
         return self.matrix.nbytes + self.by_features.nbytes
 
+    def type_for_points(self, system: System) -> DTypeLike:
+        return self.matrix.dtype if has_noise(system, _AMPLE_NOISE) else np.float64
+
     def diagonal(self) -> Floats:
         return self.matrix.diagonal().astype(float)
 
@@ -76,7 +81,8 @@ class Precision:
         pushed = np.linalg.solve(np.eye(len(sizes)) + sizes[:, None] * inner, np.diag(sizes)) @ pulled
         by_features = self.by_features - shared @ pushed
         gemm: Any = get_blas_funcs("gemm", dtype=self.matrix.dtype)
-        matrix = gemm(-1, pulled.T, pushed, 1, self.matrix.T, overwrite_c=True).T
+        with cores_for(self.matrix):
+            matrix = gemm(-1, pulled.T, pushed, 1, self.matrix.T, overwrite_c=True).T
         return replace(self, matrix=matrix, by_features=by_features)
 
     def _returns_observations(self, system: System) -> bool:
@@ -87,6 +93,7 @@ class Precision:
         own, features = (np.arange(len(probes)), probes), self.features[:, probes]
         spatial = replace(system, features=features[:0]).among(probes, slice(None))
         spatial[own] += system.noise[probes]
+        spatial = spatial.astype(self.type_for_points(system))
         left = spatial[own] + (features**2).sum(axis=0) - self.explained(spatial, features)
         return bool(np.abs(left).max() < _MOST_VARIANCE_ERROR * system.noise.min())
 
@@ -95,8 +102,7 @@ def _times(rows: Floats, symmetric: Floats) -> Floats:
     """With no copy of the whole matrix in another type."""
     if rows.dtype.itemsize <= symmetric.dtype.itemsize:
         return rows @ symmetric
-
-    def columns(part: slice) -> Floats:
-        return rows @ symmetric[part].astype(rows.dtype).T
-
-    return np.concatenate(on_cores(columns, chunks(len(symmetric), len(symmetric))), axis=-1)
+    product = np.empty(rows.shape, rows.dtype)
+    for part in chunks(len(symmetric), 2 * len(symmetric)):
+        product[..., part] = rows @ symmetric[part].astype(rows.dtype).T
+    return product

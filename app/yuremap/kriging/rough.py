@@ -9,8 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, gmres
 from scipy.spatial import KDTree
 
-from yuremap.kriging.cholesky import InverseRoot
-from yuremap.kriging.cores import on_cores
+from yuremap.kriging.cholesky import PartialInverse, cores_for
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.system import System, chunks
 
@@ -30,12 +29,12 @@ def has_noise(system: System, share: float = _LEAST_NOISE) -> bool:
     return bool(system.noise.min(initial=np.inf) >= share * system.covariance.variance)
 
 
-def inverse_root(system: System) -> InverseRoot:
+def partial_inverse(system: System) -> PartialInverse:
     """In float32 if the system is large, so it should have noise enough to be well conditioned."""
     try:
-        return InverseRoot.of(system.triangle(np.float32 if is_large(system) else np.float64))
+        return PartialInverse(system.triangle(np.float32 if is_large(system) else np.float64))
     except np.linalg.LinAlgError:
-        return InverseRoot.of(system.triangle())
+        return PartialInverse(system.triangle())
 
 
 def spatial_triangle(system: System) -> Floats:
@@ -43,8 +42,11 @@ def spatial_triangle(system: System) -> Floats:
     return replace(system, features=system.features[:0], noise=0 * system.noise).triangle(np.float32)
 
 
-class Neighbourhoods:
-    """Its neighbours screen an observation from the rest, so they nearly give its row of the inverse."""
+class RoughSolver:
+    """The weights and the inverse's diagonal, with no factorisation, under changing values and noises.
+
+    An observation's neighbours screen it from the rest, so they alone nearly give its row of the inverse.
+    """
 
     def __init__(self, system: System) -> None:
         points = np.column_stack([system.x, system.y])
@@ -52,41 +54,31 @@ class Neighbourhoods:
         # Each observation comes last among its neighbours, even where several share a spot.
         own = np.arange(len(system))[:, None]
         others = np.take_along_axis(near, np.argsort(near == own, axis=1, kind="stable")[:, :-1], axis=1)
-        self.members = np.hstack([others, own])
-        self._parts = chunks(len(system), 2 * _NEIGHBOURS**2)
-        self._local = np.concatenate(
-            on_cores(lambda some: system.among(*[self.members[some]] * 2), self._parts)
-        )
-
-    def solve(self, system: System) -> tuple[Floats, Floats]:
-        """The weights and the inverse's diagonal, under the system's own values and noises."""
-        inverse = self.inverse(system)
-        return inverse @ system.values, inverse.diagonal()
-
-    def inverse(self, system: System) -> Any:
-        local, own, count = self._local.copy(), np.arange(_NEIGHBOURS), len(system)
-        local[:, own, own] += system.noise[self.members]
-        last = np.eye(_NEIGHBOURS)[-1]
-        rows = np.concatenate(on_cores(lambda some: np.linalg.solve(local[some], last), self._parts))
-        starts = np.arange(count + 1) * _NEIGHBOURS
-        return csr_array((rows.ravel(), self.members.flatten(), starts), (count, count))
-
-
-class RoughSolver:
-    """The weights and the inverse's diagonal, with no factorisation, under changing values and noises."""
-
-    def __init__(self, system: System) -> None:
-        self.nearby = Neighbourhoods(system)
+        self._near = np.hstack([others, own])
+        parts = (self._near[some] for some in chunks(len(system), 4 * _NEIGHBOURS**2))
+        self._local = np.concatenate([system.among(near, near) for near in parts])
         self.spatial = spatial_triangle(system)
 
-    def solve(self, system: System) -> tuple[Floats, Floats]:
+    def nearby(self, system: System) -> tuple[Floats, Floats]:
+        inverse = self._sparse_inverse(system)
+        return inverse @ system.values, inverse.diagonal()
+
+    def overall(self, system: System) -> tuple[Floats, Floats]:
         """The weights heed all observations, by a few steps that the neighbours guide."""
 
         def covariance_times(weights: Floats) -> Floats:
             rest = (system.features @ weights) @ system.features + system.noise * weights
             return np.asarray(blas.ssymv(1, self.spatial.T, weights) + rest)
 
-        inverse = self.nearby.inverse(system)
+        inverse = self._sparse_inverse(system)
         matrix = LinearOperator(self.spatial.shape, covariance_times, dtype=float)
-        weights, _ = gmres(matrix, system.values, M=inverse, rtol=0.01, restart=_MOST_STEPS, maxiter=1)
+        with cores_for(self.spatial):
+            weights, _ = gmres(matrix, system.values, M=inverse, rtol=0.01, restart=_MOST_STEPS, maxiter=1)
         return weights, inverse.diagonal()
+
+    def _sparse_inverse(self, system: System) -> Any:
+        local, own, count = self._local.copy(), np.arange(_NEIGHBOURS), len(system)
+        local[:, own, own] += system.noise[self._near]
+        rows = np.linalg.solve(local, np.eye(_NEIGHBOURS)[-1])
+        starts = np.arange(count + 1) * _NEIGHBOURS
+        return csr_array((rows.ravel(), self._near.flatten(), starts), (count, count))

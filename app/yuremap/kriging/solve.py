@@ -8,11 +8,7 @@ from numpy.typing import DTypeLike
 from yuremap.kriging.cores import on_cores
 from yuremap.kriging.covariance import Floats
 from yuremap.kriging.precision import Precision
-from yuremap.kriging.rough import has_noise
 from yuremap.kriging.system import System, chunks
-
-# As a share of the variance. A point can lie on an observation, so float32 needs more of it than for cells.
-_AMPLE_NOISE = 0.005
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,7 @@ class Kriging:
 
     @property
     def type_for_points(self) -> DTypeLike:
-        return self.precision.matrix.dtype if has_noise(self.system, _AMPLE_NOISE) else np.float64
+        return self.precision.type_for_points(self.system)
 
     def predict(self, x: Floats, y: Floats, features: Floats) -> tuple[Floats, Floats]:
         """The mean and the variance at points."""

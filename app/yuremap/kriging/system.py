@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from yuremap.kriging.cholesky import mirrored
-from yuremap.kriging.cores import on_cores
 from yuremap.kriging.covariance import Exponentials, Floats, distances, lengths
 
 # Entries in a working array, which bounds the memory that a step takes.
 _CHUNK = 250_000
 # Rows of a symmetric matrix that are made at a time, so that they stay in the cache.
-_BAND, _BANDS_A_PART = 48, 10
+_BAND = 32
 
 
 def chunks(count: int, row_length: int) -> list[slice]:
@@ -72,15 +71,10 @@ class System:
         matrix = np.zeros((len(self), len(self)), dtype=dtype)
         x, y, features = (array.astype(dtype) for array in (self.x, self.y, self.features))
         typed = replace(self, x=x, y=y, features=features)
-
-        def fill(starts: range) -> None:
-            for start in starts:
-                rows, columns = slice(start, start + _BAND), slice(start + _BAND)
-                matrix[rows, columns] = typed.among(rows, columns)
-                matrix[rows, rows] = np.tril(matrix[rows, rows])
-
-        starts = range(0, len(self), _BAND)
-        on_cores(fill, [starts[at : at + _BANDS_A_PART] for at in range(0, len(starts), _BANDS_A_PART)][::-1])
+        for start in range(0, len(self), _BAND):
+            rows, columns = slice(start, start + _BAND), slice(start + _BAND)
+            matrix[rows, columns] = typed.among(rows, columns)
+            matrix[rows, rows] = np.tril(matrix[rows, rows])
         matrix[np.diag_indices(len(self))] += self.noise
         return matrix
 

@@ -1,7 +1,9 @@
 """A fault that the stations have narrowed down, as the average over the planes that they allow."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -27,14 +29,16 @@ class Planes:
     def __getitem__(self, which: Integers | slice) -> "Planes":
         return Planes(*(getattr(self, column.name)[which] for column in fields(self)))
 
-    def distances(self, depth_km: float, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Rupture and Joyner-Boore distances from each plane (rows) to each point."""
+    def distances(self, depth_km: float, x: Floats, y: Floats, *, from_above: bool = False) -> Floats:
+        """From each plane (rows) to each point. `from_above` gives Joyner-Boore distances."""
         length, width, strike, dip, along, down = (
             getattr(self, column.name)[:, None].astype(x.dtype) for column in fields(self)
         )
         sine, cosine = np.sin(np.radians(strike)), np.cos(np.radians(strike))
         across, ahead = x * cosine - y * sine, x * sine + y * cosine
-        return plane_distances(across, ahead, depth_km, length, width, dip, along, down)
+        return plane_distances(
+            across, ahead, depth_km, length, width, dip, along, down, from_above=from_above
+        )
 
 
 @dataclass(frozen=True)
@@ -55,16 +59,22 @@ class InferredRupture(UnknownRupture):
         self.finding = finding
         self._scale_km = float(np.median(planes.length)) / 2
         self._edge = math.asinh(_TABLED_KM / self._scale_km)
+        self._planes, self._depth_km, near_field = planes, depth_km, near_field_km(mw)
+        self._table = self._tabled(lambda km: np.exp(np.log(km + near_field).mean(axis=0)) - near_field)
+
+    @cached_property
+    def _table_from_above(self) -> Floats:
+        return self._tabled(lambda km: mean_joyner_boore(km, axis=0), from_above=True)
+
+    def _tabled(self, mean: Callable[[Floats], Floats], *, from_above: bool = False) -> Floats:
         axis = self._scale_km * np.sinh(np.linspace(-self._edge, self._edge, _NODES, dtype=np.float32))
-        near_field = near_field_km(mw)
-        self._table, self._table_from_above = np.empty((2, _NODES, _NODES), dtype=np.float32)
         # A few rows at a time, which stay in the cache.
-        for rows in (slice(start, start + 4) for start in range(0, _NODES, 4)):
-            x, y = np.meshgrid(axis, axis[rows])
-            rupture, from_above = planes.distances(depth_km, x.ravel(), y.ravel())
-            mean = np.exp(np.log(rupture + near_field).mean(axis=0)) - near_field
-            self._table[rows] = mean.reshape(x.shape)
-            self._table_from_above[rows] = mean_joyner_boore(from_above, axis=0).reshape(x.shape)
+        x, y = (np.array_split(each.ravel(), _NODES // 4) for each in np.meshgrid(axis, axis))
+        parts = (
+            self._planes.distances(self._depth_km, *at, from_above=from_above)
+            for at in zip(x, y, strict=True)
+        )
+        return np.concatenate([mean(km) for km in parts]).reshape(_NODES, _NODES)
 
     def distance(self, x: Floats, y: Floats, depth: float = 0.0) -> Floats:
         return self._read(self._table, x, y)

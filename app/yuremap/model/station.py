@@ -145,6 +145,8 @@ class Station(Value):
 
     @property
     def ignored_fields(self) -> list[str]:
+        if self.mmi is None and not self.model_extra:
+            return []
         outranked = [MMI.name] if self.mmi is not None and (self.measurements or self.intensity_class) else []
         return [name for name in super().ignored_fields if name not in MEASURES] + outranked
 

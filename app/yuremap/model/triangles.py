@@ -54,10 +54,10 @@ class Triangles:
 
     def distance(self, x: Floats, y: Floats, depth: float) -> Floats:
         if self.table.shape[1] <= _FEW:
-            box = np.meshgrid([x.min(), x.max()], [y.min(), y.max()])
+            outline = np.meshgrid([x.min(), x.max()], [y.min(), y.max()])
             # Python floats, which leave float32 cells in float32.
             columns = self.table.T.tolist()
-            each = (_squared(column, x, y, depth, _facing(column, box, depth)) for column in columns)
+            each = (_squared(column, x, y, depth, _facing(column, outline, depth)) for column in columns)
             return np.asarray(np.sqrt(reduce(np.minimum, each)))
         points, squared = np.column_stack([x.ravel(), y.ravel()]), np.full(x.size, np.nan, dtype=x.dtype)
         if (known := np.flatnonzero(np.isfinite(x + y))).size:

@@ -27,7 +27,6 @@ _PSEUDO_DEPTH_KM = 6.0
 _AZIMUTHS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _RADII = np.concatenate([[0.0], np.geomspace(0.5, 4000, 80)])
 _LOG_STEP = math.log(_RADII[2] / _RADII[1])
-_Size = Floats | float
 
 
 class UnknownRupture(Rupture):
@@ -43,13 +42,11 @@ class UnknownRupture(Rupture):
         near_field = near_field_km(mw)
         planes = product(_SIZE_FACTORS, _DIPS[kind], _ALONG, _DOWN)
         east, north = np.outer(_RADII, np.sin(_AZIMUTHS)), np.outer(_RADII, np.cos(_AZIMUTHS))
-        both = [
-            plane_distances(
-                east, north, depth_km, size * self.length_km, min(size * width_km, _WIDEST_KM[kind]), *shape
-            )
-            for size, *shape in planes
-        ]
-        distances, from_above = np.array(both).swapaxes(0, 1)
+        size, *shape = np.array(list(planes)).T[:, :, None, None]
+        sides = size * self.length_km, np.minimum(size * width_km, _WIDEST_KM[kind])
+        distances, from_above = (
+            plane_distances(east, north, depth_km, *sides, *shape, from_above=each) for each in (False, True)
+        )
         self._mean_joyner_boore = mean_joyner_boore(from_above, axis=(0, 2))
         log_distance = np.log10(distances + near_field)
         self._mean_distance = 10 ** log_distance.mean(axis=(0, 2)) - near_field
@@ -100,26 +97,30 @@ def mean_joyner_boore(distances: Floats, axis: int | tuple[int, ...]) -> Floats:
     return mean
 
 
-def _beyond(values: Floats, low: _Size, high: _Size) -> Floats:
-    """How far outside. NumPy is slow to clip by arrays of bounds."""
-    return at_least(np.abs(values - (low + high) / 2) - (high - low) / 2, 0)
+def _squared_beyond(values: Floats, low: Floats, high: Floats) -> Floats:
+    # NumPy is slow to clip by arrays of bounds.
+    return at_least(np.abs(values - (low + high) / 2) - (high - low) / 2, 0) ** 2
 
 
 def plane_distances(
     east: Floats,
     north: Floats,
     depth: float,
-    length: _Size,
-    width: _Size,
-    dip: _Size,
-    along: _Size,
-    down: _Size,
-) -> tuple[Floats, Floats]:
-    """Rupture and Joyner-Boore distances to planes through the hypocentre that strike north."""
+    length: Floats,
+    width: Floats,
+    dip: Floats,
+    along: Floats,
+    down: Floats,
+    *,
+    from_above: bool = False,
+) -> Floats:
+    """To planes through the hypocentre that strike north. `from_above` gives Joyner-Boore distances."""
     sine, cosine = np.sin(np.radians(dip)), np.cos(np.radians(dip))
     above = np.minimum(down * width, max(depth - _SHALLOWEST_KM, 0) / sine)
-    down_dip, normal = east * cosine - depth * sine, east * sine + depth * cosine
-    past_end = _beyond(north, -along * length, (1 - along) * length)
-    past_edge = _beyond(down_dip, -above, width - above)
-    past_outline = _beyond(east, -above * cosine, (width - above) * cosine)
-    return np.sqrt(past_end**2 + past_edge**2 + normal**2), np.sqrt(past_end**2 + past_outline**2)
+    squared = _squared_beyond(north, -along * length, (1 - along) * length)
+    if from_above:
+        squared += _squared_beyond(east, -above * cosine, (width - above) * cosine)
+    else:
+        squared += _squared_beyond(east * cosine, depth * sine - above, depth * sine + width - above)
+        squared += (east * sine + depth * cosine) ** 2
+    return np.sqrt(squared)

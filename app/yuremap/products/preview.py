@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -37,8 +38,7 @@ def write_preview(
     geotiff: Path, path: Path, stations: Sequence[Station] = (), edition: str = "", cancelled: bool = False
 ) -> None:
     """A panel for each measure, with the fault, the stations, the credit and the warnings."""
-    canvas = preview_figure(geotiff, stations, edition, cancelled).canvas
-    assert isinstance(canvas, FigureCanvasAgg)
+    canvas: Any = preview_figure(geotiff, stations, edition, cancelled).canvas
     with any_script():
         canvas.draw()
     write_png(np.asarray(canvas.buffer_rgba()), path, _DPI)

@@ -77,7 +77,7 @@ def at_points(field: Field, places: Places) -> Pairs:
 
 
 def levels_at_points(field: Field, places: Places) -> dict[str, Floats]:
-    """With no sigmas. The costly variance is found only where it moves a level, as in the strongest shaking."""
+    """With no sigmas. The costly variance is found only where it moves a level, as in strong shaking."""
     least, most = {}, {}
     for name, layer in field.layers.items():
         features = field.features(name, places)

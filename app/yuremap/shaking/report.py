@@ -41,7 +41,9 @@ def _numbers(values: Floats) -> list[float | None]:
 
 
 def _rows(columns: Mapping[str, Floats]) -> list[Json]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*map(_numbers, columns.values()), strict=True)]
+    return [
+        dict(zip(columns, row, strict=True)) for row in zip(*map(_numbers, columns.values()), strict=True)
+    ]
 
 
 def summary(shaking: Shaking, origins: Counter[int], noun: str, warnings: list[Message]) -> Json:

@@ -10,7 +10,7 @@ import numpy as np
 from yuremap.kriging.blocks import Blocks
 from yuremap.kriging.cells import at_cells, block_side
 from yuremap.kriging.cores import CORES
-from yuremap.kriging.expansion import Expansion
+from yuremap.kriging.expansion import Expansion, order_for_cells
 from yuremap.kriging.patch import Patch
 from yuremap.model.arrays import Floats, Integers
 from yuremap.model.grid import UNCOVERED, WATER
@@ -66,7 +66,8 @@ def _tile_work(shaking: Shaking, lattice: Lattice) -> Iterator[_Work]:
         return shaking.trend.source.frame.project(lattice.longitudes(columns), lattice.latitudes(rows))
 
     layers = shaking.field.layers
-    for region in Patch.cover(lattice.height, lattice.width, _REGION_SIZE, locate):
+    order = max(order_for_cells(each.kriging) for each in layers.values())
+    for region in Patch.cover(lattice.height, lattice.width, _REGION_SIZE, locate, order):
         whole: _Expansions | None = None
         for quarter in region.parts(2 * TILE_SIZE):
             lon, lat = lattice.longitudes(quarter.columns), lattice.latitudes(quarter.rows)

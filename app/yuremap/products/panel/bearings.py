@@ -55,7 +55,9 @@ class Land:
 def draw_land(axes: Axes, land: Land) -> None:
     """The land lies under the shaking, and its shore over it."""
     draw_cells(axes, land.cells, (SEA_COLOUR, LAND_COLOUR), land.view, zorder=0)
-    axes.add_artist(PathPatch(land.shore, fill=False, edgecolor=SHORE_COLOUR, linewidth=0.45, joinstyle="round", zorder=2))
+    axes.add_artist(
+        PathPatch(land.shore, fill=False, edgecolor=SHORE_COLOUR, linewidth=0.45, joinstyle="round", zorder=2)
+    )
 
 
 def draw_scale(axes: Axes, view: Bounds) -> list[Bbox]:

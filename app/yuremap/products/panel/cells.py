@@ -13,7 +13,7 @@ from yuremap.model.request import Bounds
 
 
 def draw_cells(axes: Axes, steps: Integers, colours: Sequence[str], bounds: Bounds, zorder: float) -> None:
-    """`steps` run from north to south, and index the `colours`. Each pixel takes the cell under its centre."""
+    """`steps` run from north to south, and index the `colours`. A pixel takes the cell under its centre."""
     axes.add_artist(_Cells(axes, steps, colours, bounds)).set_zorder(zorder)
 
 

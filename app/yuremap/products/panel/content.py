@@ -114,7 +114,9 @@ def _shrunk(geotiff: Path, most: int, longest_side: int) -> tuple[dict[str, Floa
         for top in range(0, view.height, height):
             window = Window(0, top, view.width, min(height, view.height - top))
             strip = np.array([read_band(view, raster.descriptions, name, window=window) for name in names])
-            strips.append(_greatest_of_rows(_greatest_of_rows(strip, step).swapaxes(1, 2), step).swapaxes(1, 2))
+            strips.append(
+                _greatest_of_rows(_greatest_of_rows(strip, step).swapaxes(1, 2), step).swapaxes(1, 2)
+            )
         return (
             dict(zip(names, np.concatenate(strips, axis=1), strict=False)),
             tuple(view.bounds),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -55,7 +56,13 @@ def around_the_strongest(content: Content, measure: str, shape: float) -> Conten
 
 
 def draw_panel(
-    axes: Axes, content: Content, measure: str, language: str = "ja", *, for_print: bool = False, land: Land | None = None
+    axes: Axes,
+    content: Content,
+    measure: str,
+    language: str = "ja",
+    *,
+    for_print: bool = False,
+    land: Land | None = None,
 ) -> Land:
     """Fills the axes, with land and sea where the map does not reach.
 
@@ -84,7 +91,8 @@ def draw_panel(
 
 def draw_legend(figure: Figure, inches: Bbox, measure: str) -> None:
     """An upright bar of the measure's colours."""
-    steps, placing = scale_of(measure).steps, {"transform": figure.dpi_scale_trans}
+    steps = scale_of(measure).steps
+    placing: dict[str, Any] = {"transform": figure.dpi_scale_trans}
     each = inches.height / len(steps.labels)
     for number, (label, colour) in enumerate(zip(steps.labels, steps.colours, strict=True)):
         bottom = inches.y0 + number * each

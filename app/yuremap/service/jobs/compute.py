@@ -78,7 +78,11 @@ def _store_fit(store: Store, job: Job, fit: OpenFit, result: Json) -> None:
     store.announce()
     deadline = time.monotonic() + _LONGEST_START_S
     with suppress(NotFoundError, UnavailableError):
-        while time.monotonic() < deadline and has_untried_alert(store, job.event_id) and not queue.has_work(store):
+        while (
+            time.monotonic() < deadline
+            and has_untried_alert(store, job.event_id)
+            and not queue.has_work(store)
+        ):
             time.sleep(_LONGEST_START_S / 20)
         version = Version.open(store, job.event_id, str(job.number))
         if version.event.folder == job.folder:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import softmax
@@ -103,8 +104,13 @@ def _tempered(log_likelihood: Floats) -> Floats:
 
 def _under(planes: Planes, source: Source, places: Places) -> Places:
     """The places with a row of distances for each plane."""
-    distance, from_above = planes.distances(source.depth_km, places.x, places.y)
-    return replace(places, distance=distance, declared={**places.declared, JOYNER_BOORE: from_above})
+    distances, declared = (
+        partial(planes.distances, source.depth_km, places.x, places.y),
+        dict(places.declared),
+    )
+    if JOYNER_BOORE in declared:
+        declared[JOYNER_BOORE] = distances(from_above=True)
+    return replace(places, distance=distances(), declared=declared)
 
 
 def _finding(planes: Planes, weights: Floats) -> Finding | None:

@@ -139,8 +139,9 @@ def _may_be_late(unlisted: Places, heard: Places, well_above: Mask) -> Mask:
 
     missing = (nearest(tree, cores, _NEIGHBOURS + 1)[:, 1:] >= count).mean(axis=1)
     share = missing[nearest(KDTree(cores), points[count:], 2 * _NEIGHBOURS)].mean(axis=1)
-    run = np.cumprod(nearest(tree, points[count:], _LONGEST_RUN) >= count, axis=1).sum(axis=1)
-    late: Mask = (share > _USUAL_GAPS) & (share**run > _CHANCE) & (run < _LONGEST_RUN)
+    late: Mask = share > _USUAL_GAPS
+    run = np.cumprod(nearest(tree, points[count:][late], _LONGEST_RUN) >= count, axis=1).sum(axis=1)
+    late[late] = (share[late] ** run > _CHANCE) & (run < _LONGEST_RUN)
     return late
 
 

@@ -27,7 +27,15 @@ _log = logging.getLogger(__name__)
 def has_untried_alert(store: Store, event_id: str) -> bool:
     if not store.settings.alert_urls:
         return False
-    untried = select(deliveries.c.sequence).join(notices).where(notices.c.event_id == event_id, deliveries.c.attempts == 0, deliveries.c.endpoint.in_([*map(channel_name, store.settings.alert_urls)]))
+    untried = (
+        select(deliveries.c.sequence)
+        .join(notices)
+        .where(
+            notices.c.event_id == event_id,
+            deliveries.c.attempts == 0,
+            deliveries.c.endpoint.in_([*map(channel_name, store.settings.alert_urls)]),
+        )
+    )
     with store.database.read() as db:
         return db.execute(untried.limit(1)).first() is not None
 
