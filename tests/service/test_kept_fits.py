@@ -1,5 +1,7 @@
 """A version is fitted once, and its old files may be dropped and made again."""
 
+import io
+import json
 import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -8,13 +10,15 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import rasterio
 from sqlalchemy import update
 
 from synthetic import PLANE, body, clustered_stations, station, write_grid
+from yuremap.kriging.covariance import Exponentials
 from yuremap.service.background.housekeeping import keep_house
 from yuremap.service.http import pacing
 from yuremap.service.jobs import compute
-from yuremap.service.outputs import fits
+from yuremap.service.outputs import fits, surroundings
 from yuremap.service.outputs.version import Version
 from yuremap.service.store.memory import Memory
 from yuremap.service.store.tables import versions
@@ -156,6 +160,29 @@ def test_no_other_map_passes_for_a_dropped_one(start, monkeypatch):
     assert [service.get(f"{FIRST}/{name}").status_code for name in ("map.tif", "request.json")] == [409, 200]
     grid.unlink()
     assert service.get(f"{FIRST}/map.tif").content == before
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes_maps", "status"),
+    [("fault", False, 200), ("classes", False, 200), ("fault", True, 409), ("scenario", False, 409)],
+)
+def test_after_an_upgrade_a_dropped_map_is_made_again_only_if_its_stations_agree(
+    start, monkeypatch, kind, changes_maps, status
+):
+    service = mapped(start(old_files_days=2), REQUESTS[kind], versions=2)
+    before = service.get(f"{FIRST}/map.tif").raise_for_status().content
+    tidy_later(service, monkeypatch, 3)
+    monkeypatch.setattr(surroundings, "_software", lambda: "later")
+    if changes_maps:
+        monkeypatch.setattr(
+            "yuremap.shaking.adaptive.fit.fit_covariance", lambda _: Exponentials((1.0,), (2.0,))
+        )
+    after = start().get(f"{FIRST}/map.tif")
+    assert after.status_code == status
+    if status == 200:
+        with rasterio.open(io.BytesIO(before)) as then, rasterio.open(io.BytesIO(after.content)) as now:
+            np.testing.assert_array_equal(now.read(), then.read())
+            assert "map_made_again" in [each["code"] for each in json.loads(now.tags()["warning_details"])]
 
 
 def test_a_version_that_does_not_say_what_made_it_keeps_its_files(start, monkeypatch):

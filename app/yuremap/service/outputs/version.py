@@ -16,6 +16,7 @@ from yuremap.service.errors import ConflictError, GoneError, NotFoundError, Unav
 from yuremap.service.events.inputs import stored_request
 from yuremap.service.events.release_1 import completed
 from yuremap.service.events.views import event_row, find_event, is_version, version_row
+from yuremap.service.outputs.remaking import write_if_it_agrees
 from yuremap.service.outputs.surroundings import shared_stamp
 from yuremap.service.store import Store
 from yuremap.service.store.files import StoredFile, keep_file
@@ -180,12 +181,13 @@ Writer = Callable[[Version, Path], None]
 
 
 def _remake_map(version: Version, path: Path) -> None:
-    """Another map must never pass for the one that people acted on."""
     settings = version.store.settings.model_copy(update=version.made.settings)
     if version.made.is_repeatable(settings):
         workflow.write_map(version.request, path, settings)
         if version.made.is_repeatable(settings):
             return
+    elif write_if_it_agrees(version.request, version.result, settings, path):
+        return
     raise ConflictError(
         f"The files of version {version.row.number} were dropped, and it cannot be made again as it was: "
         "the software, grids, station register, station terms or population have changed. "
