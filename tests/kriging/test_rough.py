@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from kriging.whole_patch import kriged_cells
-from yuremap.kriging import intervals, precision, rough
+from yuremap.kriging import intervals, outliers, precision, rough
 from yuremap.kriging.covariance import Exponentials
 from yuremap.kriging.expansion import order_for_cells
 from yuremap.kriging.outliers import find_outliers
@@ -15,6 +15,7 @@ from yuremap.kriging.scattered import predict
 from yuremap.kriging.solve import Kriging
 from yuremap.kriging.system import SharedError, System
 from yuremap.model.measures.jma_intensity import INTENSITY
+from yuremap.model.measures.peaks import PGV
 
 COUNT = rough.MOST_EXACT + 50
 
@@ -94,3 +95,46 @@ def test_the_same_outliers_are_found(network, monkeypatch):
     assert {100, 900} <= found.keys() == dense.keys()
     for index, outlier in dense.items():
         assert vars(found[index]) == pytest.approx(vars(outlier), rel=2e-3)
+
+
+def test_a_quiet_network_is_screened_exactly_from_a_few_rows(network, monkeypatch):
+    """Two wrong twins vouch for each other, so the second shows only once the first is out."""
+    values, limit = 0.7 * network.values, np.full(COUNT, 3.5)
+    values[[500, 700, 3, 23]] += [8, -3.3, 6.5, 4]
+    system, inverses = replace(network, values=values, noise=network.noise + 0.3), []
+    monkeypatch.setattr(
+        outliers, "partial_inverse", lambda s: inverses.append(rough.partial_inverse(s)) or inverses[-1]
+    )
+    found = find_outliers(system, limit, limit)
+    assert inverses[0].is_exact.sum() < 20
+
+    out = list(found)
+    assert {500, 3, 23} <= set(out)
+    rest, matrix = np.delete(np.arange(COUNT), out), system.matrix()
+    weights = np.linalg.solve(matrix[np.ix_(rest, rest)], matrix[np.ix_(rest, out)])
+    assert [found[at].misfit for at in out] == pytest.approx(values[out] - values[rest] @ weights, rel=2e-3)
+    monkeypatch.setattr(rough, "MOST_EXACT", COUNT)
+    assert find_outliers(system, limit, limit).keys() == found.keys()
+
+
+@pytest.mark.parametrize("cell_km", [0.05, 0.25, 0.37, 1.0])
+@pytest.mark.parametrize("ranges", [(0.5, 2.0, 15.0), (0.5, 14.0, 200.0)])
+def test_rough_cells_stay_within_a_third_of_what_is_allowed(network, cell_km, ranges):
+    """Over the city, with values rougher than the covariance expects. The allowance is 1 % in PGV."""
+    covariance = replace(network.covariance, ranges=ranges)
+    system = replace(network, covariance=covariance, noise=network.noise + 0.02)
+    kriging = Kriging.fit(system)
+
+    def locate(rows, columns):
+        return np.broadcast_arrays((columns - 150) * cell_km, (rows - 100) * cell_km)
+
+    (patch,) = Patch.cover(256, 256, 1024, locate, order_for_cells(kriging))
+    x, y = patch.coordinates()
+    mean, variance, x, y = (
+        each.ravel()[::13] for each in (*kriged_cells(kriging, patch, features(x, y)), x, y)
+    )
+    dense = dense_solve(system, x, y)
+    assert kriging.precision.matrix.dtype == np.float32
+    assert np.abs(mean - dense[0]).max() * PGV.scatter < np.log10(1.0033)
+    assert np.sqrt(variance) == pytest.approx(np.sqrt(dense[1]), rel=0.01)
+    assert kriging.mean(x, y, features(x, y)) == pytest.approx(dense[0], abs=0.002)

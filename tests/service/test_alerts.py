@@ -15,6 +15,7 @@ from yuremap.cli import app
 from yuremap.geography.municipalities import Municipalities, municipalities_path
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.municipality import Municipality
+from yuremap.service.jobs import compute
 from yuremap.service.notifications.alerts import deciding, sending
 from yuremap.settings import Settings, load_settings
 
@@ -215,6 +216,22 @@ def test_a_failed_picture_never_costs_the_alert(fault, start, inbox, monkeypatch
     monkeypatch.setattr("yuremap.products.preview.write_preview", draw)
     inbox.status = lambda sent: 413 if sent["attachments"] else 200
     assert "震度5強" in told(start(alert_urls=[inbox.chat_url]), inbox, body())
+
+
+def test_storing_the_fit_waits_for_an_alerts_first_try_and_no_longer(start, chat, monkeypatch):
+    service, waited, store_fit = start(), [], compute.store_fit
+    chat.status = 500
+
+    def stored(version, *rest):
+        waited.append(not sending.has_untried_alert(version.store, "e"))
+        store_fit(version, *rest)
+
+    monkeypatch.setattr(compute, "_LONGEST_START_S", 20.0)
+    monkeypatch.setattr(compute, "store_fit", stored)
+    assert service.put("/v1/events/e", json=body()).status_code == 202
+    service.work()
+    assert until(lambda: waited) == [True]
+    assert [each["pending"] for each in service.get("/readyz").json()["alerts"].values()] == [1]
 
 
 def test_a_failing_channel_is_reported_without_its_url_and_retried(start, chat, caplog):

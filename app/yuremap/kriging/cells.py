@@ -18,8 +18,9 @@ from yuremap.kriging.patch import cell_basis, interpolated
 # A block's cells and nodes a side. Smaller blocks have fewer near points and less sea, and are less exact.
 _SIDE, _ROUGH_SIDE = 64, 32
 _ORDER, _ROUGH_ORDER = 8, 5
-# A block must reach well past the shortest range to do with the rough order. It is half a side.
-_WIDE = 3.0
+# The half sides that the rough order will do for. A smaller block is too like the shortest range, and
+# a larger one has distant points too close for its size.
+_ROUGH_HALF_SIDES = 3.0, 6.0
 # Cutting a patch in four pays once its blocks times its near points pass this.
 _WORTH_SPLITTING = 8000
 # Entries in a working array, so that it stays in the cache.
@@ -84,14 +85,14 @@ class _Folded:
     def of(cls, expansion: Expansion, blocks: Blocks) -> "_Folded":
         patch, near, form, count = expansion.patch, expansion.near, expansion.form, expansion.feature_count
         height, width = blocks.shape
-        is_wide = patch.half_side * max(blocks.shape) / max(patch.shape) >= _WIDE
-        order = _ROUGH_ORDER if near.is_rough and is_wide else _ORDER
+        half_side = blocks[np.arange(1)].outline().half_side
+        suits = _ROUGH_HALF_SIDES[0] <= half_side <= _ROUGH_HALF_SIDES[1]
+        order = _ROUGH_ORDER if near.is_rough and suits else _ORDER
         by_block = len(blocks), order * order
         down, across = blocks.node_bases(patch, order)
         nodes = down @ np.array([patch.node_x, patch.node_y])[:, None] @ across.swapaxes(1, 2)
         apart = near.distances_to(*nodes.reshape(2, -1)).reshape(-1, *by_block)
         origins = nodes[:, :, :1, :1]
-        half_side = np.hypot(*(nodes[:, :, [0, -1], [-1, 0]] - origins[:, :, 0])).max() / 2
         batches = list(_batches(apart.min(axis=2).T, near.reach(half_side), height * width, count))
         at_nodes = near.covariance(apart, near.exposure)
         for batch, indices in batches:

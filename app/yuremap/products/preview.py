@@ -11,6 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
+from yuremap.geography.towns import towns_in
 from yuremap.messages import warning_fields
 from yuremap.model.headline import magnitude_text, time_text
 from yuremap.model.station import Station
@@ -32,6 +33,12 @@ _TITLE_LINE, _FOOTER_LINE, _NARROWEST = 0.22, _FOOTER_POINTS * LEADING / 72, 8.0
 _GROUND_KEY = (("水色：海", "pale blue: sea"), ("灰色：推定のない陸地", "grey: land with no estimate"))
 _ESTIMATE = "推定値であり、気象庁の発表ではありません。 An estimate, not issued by JMA."
 _ESTIMATE_ABROAD = "An estimate, not issued by USGS or any other agency."
+
+
+def prepare_previews() -> None:
+    """Load the fonts and the towns ahead of the first picture."""
+    lettering()
+    towns_in((0, 0, 1, 1))
 
 
 def write_preview(

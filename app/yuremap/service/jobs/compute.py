@@ -37,7 +37,7 @@ _RETRY_DELAYS_S = (1.0, 4.0)
 _OUTAGE_RETRY_S = 5.0
 _LONGEST_OUTAGE_S = 24 * 3600
 _BYTES_PER_VALUE = 8
-_LONGEST_START_S = 2.0
+_LONGEST_START_S, _LOOK_EVERY_S = 2.0, 0.1
 _log = logging.getLogger(__name__)
 
 
@@ -83,7 +83,7 @@ def _store_fit(store: Store, job: Job, fit: OpenFit, result: Json) -> None:
             and has_untried_alert(store, job.event_id)
             and not queue.has_work(store)
         ):
-            time.sleep(_LONGEST_START_S / 20)
+            time.sleep(_LOOK_EVERY_S)
         version = Version.open(store, job.event_id, str(job.number))
         if version.event.folder == job.folder:
             store_fit(version, fit.shaking, result["surroundings"])

@@ -46,6 +46,16 @@ class Alerter(Courier):
     def __init__(self, store: Store, channel: Channel) -> None:
         super().__init__(store, channel.name)
         self._channel = channel
+        self._is_ready_to_draw = not channel.takes_pictures
+
+    def step(self) -> float:
+        """The first idle moment loads what a picture needs, so that the first alert does not wait for it."""
+        if (pause := super().step()) and not self._is_ready_to_draw:
+            self._is_ready_to_draw = True
+            from yuremap.products.preview import prepare_previews
+
+            prepare_previews()
+        return pause
 
     def send(self, delivery: Row[Any]) -> Failure | None:
         title, body = delivery.alert["title"], delivery.alert["body"]
