@@ -13,25 +13,45 @@ from yuremap.model.triangles import Triangles, areas
 _NEGLIGIBLE_KM = 1e-6
 
 
-def segment_corners(segment: Segment, frame: Frame, hypocentre_depth_km: float) -> Floats:
-    """The four corners as rows of km east, north and down, in order around the plane."""
+def segment_rings(segments: Sequence[Segment], frame: Frame, hypocentre_depth_km: float) -> list[Floats]:
+    """For each, the four corners as rows of km east, north and down, in order around the plane."""
+    routes = np.array([_routes(segment, frame, hypocentre_depth_km) for segment in segments]).reshape(
+        -1, 4, 5
+    )
+    lon, lat, azimuth, km, depth = routes.transpose(2, 0, 1)
+    lon, lat = np.where(km > 0, travel(lon, lat, azimuth, km), (lon, lat))
+    rings = np.stack([*frame.project(lon, lat), depth], axis=2)
+    return [
+        ring if each.corners is None else _in_ring_order(ring)
+        for each, ring in zip(segments, rings, strict=True)
+    ]
+
+
+def _routes(segment: Segment, frame: Frame, hypocentre_depth_km: float) -> list[tuple[float, ...]]:
+    """To each corner: from what longitude and latitude, on what azimuth, for how many km, and how deep."""
     if segment.corners is not None:
         # Sorted, so that the order in which they came cannot break a tie.
-        lon, lat, depth = np.array(sorted(segment.corners)).T
-        return _in_ring_order(np.column_stack([*frame.project(lon, lat), depth]))
+        return [(lon, lat, 0, 0, depth) for lon, lat, depth in sorted(segment.corners)]
     length, width, strike, dip = segment.length_km, segment.width_km, segment.strike, segment.dip
     assert length is not None and width is not None and strike is not None and dip is not None  # noqa: PT018
     sine, cosine = math.sin(math.radians(dip)), math.cos(math.radians(dip))
-    along, down = np.array([0, length, length, 0]), np.array([0, 0, width, width])
     if segment.lon is None or segment.lat is None or segment.top_km is None:
         # A plane that would break the surface slides down its dip, so the hypocentre stays on it.
-        origin, origin_depth = Frame(frame.lon, frame.lat), max(hypocentre_depth_km, 0.0)
-        along, down = along - length / 2, down - min(width / 2, origin_depth / sine)
+        lon, lat, depth = frame.lon, frame.lat, max(hypocentre_depth_km, 0.0)
+        start, top = -length / 2, -min(width / 2, depth / sine)
     else:
-        origin, origin_depth = Frame(segment.lon, segment.lat), segment.top_km
-    azimuth = strike + np.degrees(np.arctan2(down * cosine, along))
-    lon, lat = travel(origin.lon, origin.lat, azimuth, np.hypot(along, down * cosine))
-    return np.column_stack([*frame.project(lon, lat), origin_depth + down * sine])
+        lon, lat, depth, start, top = segment.lon, segment.lat, segment.top_km, 0.0, 0.0
+    corners = (start, top), (start + length, top), (start + length, top + width), (start, top + width)
+    return [
+        (
+            lon,
+            lat,
+            strike + math.degrees(math.atan2(down * cosine, along)),
+            math.hypot(along, down * cosine),
+            depth + down * sine,
+        )
+        for along, down in corners
+    ]
 
 
 def _in_ring_order(corners: Floats) -> Floats:

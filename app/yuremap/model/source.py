@@ -8,7 +8,7 @@ from yuremap.messages import Message, say
 from yuremap.model.errors import InputError, Problem
 from yuremap.model.event import Event, EventType, Plate
 from yuremap.model.frame import Frame
-from yuremap.model.rupture import Rupture, ring_area, segment_corners
+from yuremap.model.rupture import Rupture, ring_area, segment_rings
 
 # The offset that JMA's early warning uses.
 _MJ_LESS_MW = 0.171
@@ -85,7 +85,7 @@ def _infer_type(mw: float, depth_km: float, warnings: list[Message]) -> EventTyp
 
 
 def _rupture(event: Event, frame: Frame, warnings: list[Message]) -> Rupture:
-    rings = [segment_corners(segment, frame, event.depth_km) for segment in event.fault]
+    rings = segment_rings(event.fault, frame, event.depth_km)
     for index, ring in enumerate(rings):
         field = f"event.fault[{index}]"
         if ring_area(ring) < _SMALLEST_AREA_KM2:

@@ -7,7 +7,6 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from yuremap.model.arrays import Floats, Integers, at_least
 
@@ -59,48 +58,50 @@ class Triangles:
             columns = self.table.T.tolist()
             each = (_squared(column, x, y, depth, _facing(column, outline, depth)) for column in columns)
             return np.asarray(np.sqrt(reduce(np.minimum, each)))
-        points, squared = np.column_stack([x.ravel(), y.ravel()]), np.full(x.size, np.nan, dtype=x.dtype)
+        points, squared = np.array([x.ravel(), y.ravel()]), np.full(x.size, np.nan, dtype=x.dtype)
         if (known := np.flatnonzero(np.isfinite(x + y))).size:
-            boxes = known[_boxes(points[known])]
-            east, north = points[boxes, 0], points[boxes, 1]
+            boxes = np.ascontiguousarray(known[_boxes(*points[:, known])].T)
+            east, north = points.take(boxes, axis=1)
             box, triangle = self._candidates(east, north, depth)
-            squared[boxes] = np.minimum.reduceat(self._pairs(box, triangle, east, north, depth), _starts(box))
+            squared[boxes] = np.minimum.reduceat(
+                self._pairs(box, triangle, east, north, depth), _starts(box), axis=1
+            )
         return np.sqrt(squared).reshape(x.shape)
 
     def _candidates(self, x: Floats, y: Floats, depth: float) -> tuple[Integers, Integers]:
-        """Pairs of a box (a row of the points) and a triangle that can be the nearest somewhere in it.
+        """Pairs of a box (a column of the points) and a triangle that can be the nearest somewhere in it.
 
         A squared distance to a triangle is convex, and curves no more than that to a point does. So in a
         box it is at most what its corners interpolate, and at least that less the half diagonal squared.
         """
         triangle = np.arange(self.table.shape[1])
         box, count = np.zeros_like(triangle), 1
-        edges = np.array([x.min(axis=1), y.min(axis=1), -x.max(axis=1), -y.max(axis=1)], dtype=float)
+        edges = np.array([x.min(axis=0), y.min(axis=0), -x.max(axis=0), -y.max(axis=0)], dtype=float)
         while True:
             west, south, east, north = edges.reshape(4, count, -1).min(axis=2) * [[1], [1], [-1], [-1]]
-            corners = np.column_stack([west, east, west, east]), np.column_stack([south, south, north, north])
+            corners = np.array([west, east, west, east]), np.array([south, south, north, north])
             squared = self._pairs(box, triangle, *corners, depth)
-            total, starts = squared.sum(axis=1), _starts(box)
+            total, starts = squared.sum(axis=0), _starts(box)
             is_best = np.flatnonzero(total == np.minimum.reduceat(total, starts)[box])
-            best = squared[is_best[_starts(box[is_best])]]
+            best = squared[:, is_best[_starts(box[is_best])]]
             slack = ((east - west) ** 2 + (north - south) ** 2) / 4
-            kept = (squared - best[box]).min(axis=1) <= slack[box]
+            kept = (squared - best.take(box, axis=1)).min(axis=0) <= slack[box]
             box, triangle = box[kept], triangle[kept]
-            if count == len(x):
+            if count == x.shape[1]:
                 return box, triangle
             quarters = (4 * box + np.arange(4)[:, None]).ravel()
             order = np.argsort(quarters, kind="stable")
             box, triangle, count = quarters[order], np.tile(triangle, 4)[order], 4 * count
 
     def _pairs(self, box: Integers, triangle: Integers, x: Floats, y: Floats, depth: float) -> Floats:
-        """For each pair (rows), the squared distance from its triangle to each point of its box."""
-        table, squared = self.table.astype(x.dtype), np.empty((x.shape[1], len(box)), dtype=x.dtype)
-        step = _CHUNK // x.shape[1]
+        """For each pair (columns), the squared distance from its triangle to each point of its box."""
+        table, squared = self.table.astype(x.dtype), np.empty((len(x), len(box)), dtype=x.dtype)
+        step = _CHUNK // len(x)
         for start in range(0, len(box), step):
             some = slice(start, start + step)
-            east, north = (np.ascontiguousarray(each[box[some]].T) for each in (x, y))
+            east, north = (each.take(box[some], axis=1) for each in (x, y))
             squared[:, some] = _squared(table.take(triangle[some], axis=1), east, north, depth)
-        return squared.T
+        return squared
 
 
 def _on_axis(column: Any, axis: int, x: Floats, y: Floats, depth: float) -> Floats:
@@ -155,12 +156,16 @@ def _lines(flat: Floats) -> Floats:
     return _table(np.stack([u, np.cross([0, 0, 1], u), 0 * u], axis=1), flat[longest], sides, 0)
 
 
-def _boxes(points: Floats) -> Integers:
+def _boxes(x: Floats, y: Floats) -> Integers:
     """Indices in rows of close points, where each four rows are close too, and so on. A few come twice."""
-    count = 4 ** max(0, math.ceil(math.log(len(points) / _POINTS_IN_A_BOX, 4) - 0.5))
-    padded = np.resize(np.arange(len(points)), count * math.ceil(len(points) / count))
-    tree = KDTree(points[padded], leafsize=len(padded) // count, compact_nodes=False)
-    return np.asarray(padded[tree.indices].reshape(count, -1))
+    count = 4 ** max(0, math.ceil(math.log(len(x) / _POINTS_IN_A_BOX, 4) - 0.5))
+    padded = np.resize(np.arange(len(x)), count * math.ceil(len(x) / count))
+    strips = padded[np.argsort(x[padded])].reshape(math.isqrt(count), -1)
+    boxes = np.take_along_axis(strips, np.argsort(y[strips], axis=1), axis=1)
+    # With the binary digits of strip and box interleaved, each quarter of the whole is one run.
+    digits = (count.bit_length() - 1) // 2
+    interleaved = np.arange(2 * digits).reshape(2, -1).T.ravel().tolist()
+    return np.asarray(boxes.reshape(*[2] * 2 * digits, -1).transpose(*interleaved, -1).reshape(count, -1))
 
 
 def _starts(labels: Integers) -> Integers:

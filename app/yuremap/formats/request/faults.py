@@ -13,7 +13,7 @@ from yuremap.model.errors import InputError, LimitError, Problem
 from yuremap.model.event import MAX_SEGMENTS, Event, Segment
 from yuremap.model.frame import Frame
 from yuremap.model.request import parse
-from yuremap.model.rupture import Rupture, segment_corners
+from yuremap.model.rupture import Rupture, segment_rings
 from yuremap.model.text import quoted
 
 _Point = tuple[float, ...]
@@ -139,7 +139,7 @@ def _rings(text: str, name: str) -> list[tuple[int, list[_Point]]]:
 def _gap_km(segments: list[dict[str, Any]], event: Event) -> float:
     frame = Frame(event.lon, event.lat)
     try:
-        rings = [segment_corners(parse(Segment, segment), frame, event.depth_km) for segment in segments]
+        rings = segment_rings([parse(Segment, segment) for segment in segments], frame, event.depth_km)
     except InputError:
         return np.inf
     return float(Rupture(rings, event.depth_km).distance(np.zeros(1), np.zeros(1), event.depth_km)[0])
