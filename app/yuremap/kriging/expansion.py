@@ -34,7 +34,7 @@ def order_for_cells(kriging: Kriging) -> int:
 
 def _copy_among(matrix: Floats, indices: np.ndarray, out: Floats) -> None:
     """The rows and columns at these indices, with no large array in between."""
-    for rows in chunks(len(indices), 4 * len(matrix)):
+    for rows in chunks(len(indices), len(matrix) // 4):
         out[rows] = matrix.take(indices[rows], axis=0).take(indices, axis=1)
 
 

@@ -85,7 +85,8 @@ def _compressed_sea(shape: tuple[int, ...]) -> bytes:
 def _compress(bands: Floats) -> bytes:
     """TIFF's floating-point predictor, then DEFLATE: each row's bytes by significance, as differences."""
     count, height, width = bands.shape
-    pixels = np.stack(list(bands), axis=-1, dtype="<f4").view(np.uint8)
+    # In few calls, since each can hold up the thread that computes the next tile.
+    pixels = np.ascontiguousarray(bands.transpose(1, 2, 0), dtype="<f4").view(np.uint8)
     rows = np.zeros((height, count + 4 * width * count), dtype=np.uint8)
     planes = rows[:, count:].reshape(height, 4, -1)
     planes[:] = pixels.reshape(height, -1, 4)[:, :, ::-1].swapaxes(1, 2)

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from yuremap.ground.soil import STATION_REACH_KM
-from yuremap.kriging.cores import on_cores
 from yuremap.messages import Message, reason_fields, say, warning_fields
 from yuremap.model.arrays import Floats
 from yuremap.model.grid import UNCOVERED, WATER, GridInfo
@@ -132,9 +131,7 @@ def _term_report(history: History | None, row: int | None) -> Json | None:
 
 
 def station_lists(shaking: Shaking) -> Json:
-    """Side by side, since one is mostly Python and the other mostly algebra."""
-    heard, silent = on_cores(lambda reports: reports(shaking), [station_reports, silent_reports])
-    return {"stations": heard, "silent_stations": silent}
+    return {"stations": station_reports(shaking), "silent_stations": silent_reports(shaking)}
 
 
 def silent_reports(shaking: Shaking) -> list[Json]:

@@ -82,6 +82,7 @@ def draw_towns(
     dots, labels = [around(axes, town.lon, town.lat, _DOT) for town in towns], list[Bbox]()
     # A leading town keeps its dot, even before its turn comes.
     taken = [*marks, *covers, *dots[:LEADING]]
+    named: list[tuple[float, float]] = []
     for rank, (town, dot) in enumerate(zip(towns, dots, strict=True)):
         if dot.count_overlaps([*labels, *covers]):
             continue
@@ -100,9 +101,10 @@ def draw_towns(
                 taken
             ):
                 text.set_position(tuple(axes.transData.inverted().transform(centre)))
-                axes.plot(town.lon, town.lat, "s", ms=_DOT, mfc="black", mec="white", mew=0.5, zorder=6)
+                named.append((town.lon, town.lat))
                 labels.append(box)
                 taken += [box, dot]
                 break
         else:
             text.remove()
+    axes.plot(*np.reshape(named, (-1, 2)).T, "s", ms=_DOT, mfc="black", mec="white", mew=0.5, zorder=6)

@@ -42,7 +42,9 @@ def draw_stations(axes: Axes, content: Content) -> list[Bbox]:
     """Only those that call for attention are kept clear of labels."""
     taken = []
     for kind, (_, style) in _STATIONS.items():
-        lon, lat = content.stations.get(kind, np.empty((0, 2))).T
+        if kind not in content.stations:
+            continue
+        lon, lat = content.stations[kind].T
         lon = _unwrapped(lon, content)
         if kind == "used":
             size = _CROWDED_DOT if len(lon) > _CROWD else _DOT

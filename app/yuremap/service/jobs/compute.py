@@ -37,7 +37,7 @@ _RETRY_DELAYS_S = (1.0, 4.0)
 _OUTAGE_RETRY_S = 5.0
 _LONGEST_OUTAGE_S = 24 * 3600
 _BYTES_PER_VALUE = 8
-_LONGEST_START_S, _LOOK_EVERY_S = 2.0, 0.1
+_LONGEST_START_S, _LOOK_EVERY_S = 2.0, 0.25
 _log = logging.getLogger(__name__)
 
 
@@ -97,6 +97,7 @@ def _prepare_summaries(data_dir: Path) -> None:
 
 def _make_map(store: Store, job: Job, progress: Progress) -> tuple[StoredFile, Json, Summary | None, OpenFit]:
     request, settings = stored_request(job.inputs), store.settings.model_copy(update=job.inputs["settings"])
+    store.requests.put((job.folder, job.number), request)
     key = fit_key(settings, job.folder, job.number, request.options)
     surroundings = shared_stamp(settings, request.options)
     with store.scratch.workspace() as folder, ExitStack() as grids:

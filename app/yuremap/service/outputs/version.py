@@ -76,7 +76,9 @@ class Version:
 
     @cached_property
     def request(self) -> Request:
-        return stored_request(self.inputs)
+        return self.store.requests.get(
+            (self.event.folder, self.row.number), lambda: stored_request(self.inputs)
+        )
 
     @cached_property
     def result(self) -> Json:

@@ -29,6 +29,8 @@ class Store:
         self.fits = Memory(_MOST_FITS, _MOST_FIT_BYTES)
         # What every click needs of its version, and is slow to read.
         self.recent = Memory(_MOST_FITS)
+        # The last versions' parsed inputs, which their pictures and exports all want.
+        self.requests = Memory(2)
         # The claims of the jobs that this process is running.
         self.running: set[str] = set()
         self.listeners: list[Callable[[], None]] = []

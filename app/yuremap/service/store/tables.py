@@ -4,7 +4,7 @@ import json
 import zlib
 from typing import Any
 
-from pydantic_core import PydanticSerializationError, to_json
+from pydantic_core import PydanticSerializationError, from_json, to_json
 from sqlalchemy import (
     JSON,
     BigInteger,
@@ -23,12 +23,19 @@ from sqlalchemy import (
 )
 
 
+# Pydantic's JSON is several times as quick as Python's, but refuses a lone surrogate.
 def _as_json(value: Any) -> bytes:
     try:
-        # Several times as quick, but it cannot write a lone surrogate.
         return to_json(value)
     except PydanticSerializationError:
         return json.dumps(value).encode()
+
+
+def _from_json(text: bytes) -> Any:
+    try:
+        return from_json(text)
+    except ValueError:
+        return json.loads(text)
 
 
 class Packed(TypeDecorator[Any]):
@@ -41,7 +48,7 @@ class Packed(TypeDecorator[Any]):
         return None if value is None else zlib.compress(_as_json(value), 3)
 
     def process_result_value(self, value: bytes | None, dialect: Dialect) -> Any:
-        return None if value is None else json.loads(zlib.decompress(value))
+        return None if value is None else _from_json(zlib.decompress(value))
 
 
 metadata = MetaData()
