@@ -126,8 +126,7 @@ class Raster:
     def _gather(self, rows: Integers, columns: Integers, band: int) -> Floats:
         height, width = np.ptp(rows) + 1, np.ptp(columns) + 1
         if height * width <= min(_LARGEST_WINDOW, 65_536 * len(rows)):
-            gathered: Floats = self._read(rows, columns, band)[rows - rows.min(), columns - columns.min()]
-            return gathered
+            return self._read(rows, columns, band, (rows - rows.min(), columns - columns.min()))
         longer = rows if height > width else columns
         first = longer <= (longer.min() + longer.max()) // 2
         values = np.empty(len(rows), dtype=np.float32)
@@ -135,14 +134,15 @@ class Raster:
             values[half] = self._gather(rows[half], columns[half], band)
         return values
 
-    def _read(self, rows: Integers, columns: Integers, band: int) -> Floats:
+    def _read(self, rows: Integers, columns: Integers, band: int, picked: Any = ...) -> Floats:
+        """The window around these rows and columns, or the cells that are `picked` from it."""
         window = Window(columns.min(), rows.min(), np.ptp(columns) + 1, np.ptp(rows) + 1)
         try:
             with self._lock:
                 scale, offset = self._dataset.scales[band - 1], self._dataset.offsets[band - 1]
-                values: Floats = self._dataset.read(band, window=window, out_dtype="float32")
+                values: Floats = self._dataset.read(band, window=window, out_dtype="float32")[picked]
                 if (mark := self._plain_mark(band)) is None:
-                    values[self._dataset.read_masks(band, window=window) == 0] = np.nan
+                    values[self._dataset.read_masks(band, window=window)[picked] == 0] = np.nan
                 elif not math.isnan(mark):
                     np.copyto(values, np.nan, where=values == mark)
         except RasterioError:

@@ -61,12 +61,13 @@ class Network:
         """How far the doubt about each station's ground moves its level of a measure."""
         if not self.avs30_doubt.any():
             return self.avs30_doubt
+        if (key := (trend, measure, "ground")) in self.places.memo:
+            return self.places.memo[key]
         softer, stiffer = (
             trend.surface(measure, self.places.on(self.places.avs30 * 10 ** (sign * self.avs30_doubt)))
             for sign in (-1, 1)
         )
-        sigma: Floats = np.abs(softer - stiffer) / 2
-        return sigma
+        return self.places.memo.setdefault(key, np.abs(softer - stiffer) / 2)
 
     @cached_property
     def measures(self) -> list[str]:

@@ -28,11 +28,14 @@ def hold_suspects(
     verdicts, everywhere = network.verdicts, network.places
     doubted = np.array([v.suspect and not v.sigma and any(v.doubts.values()) for v in verdicts], dtype=bool)
     # Weaker neighbours press the greatest class against its lower edge, and its cell may then slip under.
-    greatest = max(
-        filter(None, (v.published_class for v in verdicts)), key=JMA_CLASSES.labels.index, default=None
-    )
+    published = [verdict.published_class for verdict in verdicts]
+    greatest = max(filter(None, set(published)), key=JMA_CLASSES.labels.index, default=None)
     on_top = np.array(
-        [INTENSITY.name in v.values and v.published_class == greatest for v in verdicts], dtype=bool
+        [
+            label == greatest and INTENSITY.name in v.values
+            for v, label in zip(verdicts, published, strict=True)
+        ],
+        dtype=bool,
     )
     held = doubted | (on_top if greatest else False)
     if not held.any():
