@@ -49,7 +49,9 @@ def test_the_picture_names_towns_clear_of_each_other_on_land_and_sea(tmp_path):
     )
     figure.canvas.draw()
     pixels = np.asarray(figure.canvas.buffer_rgba())[::-1]
-    for axes, names in zip(figure.axes, ({"輪島", "珠洲", "七尾"}, {"Wajima", "Suzu", "Nanao"}), strict=True):
+    for axes, names in zip(
+        figure.axes[::2], ({"輪島", "珠洲", "七尾"}, {"Wajima", "Suzu", "Nanao"}), strict=True
+    ):
         assert names < {text.get_text() for text in axes.texts}
         star = next(line for line in axes.lines if line.get_marker() == "*")
         boxes = [each.get_window_extent() for each in (*axes.texts, star)]

@@ -185,6 +185,20 @@ def test_after_an_upgrade_a_dropped_map_is_made_again_only_if_its_stations_agree
             assert "map_made_again" in [each["code"] for each in json.loads(now.tags()["warning_details"])]
 
 
+def test_a_dropped_map_is_refused_if_its_grid_is_gone_or_its_basins_cannot_be_checked(start, monkeypatch):
+    grid = add_grid(service := start(old_files_days=2))
+    for options in ({"grid": "soft"}, {"gmpe": "morikawa_fujiwara_2013"}):
+        service.put("/v1/events/quake", json=body(MEASURED, bbox=BOX, **options)).raise_for_status()
+        service.work()
+    service.post("/v1/events/quake/recompute").raise_for_status()
+    service.work()
+    tidy_later(service, monkeypatch, 3)
+    monkeypatch.setattr(surroundings, "_software", lambda: "later")
+    assert service.get("/v1/events/quake/versions/2/map.tif").status_code == 409
+    grid.unlink()
+    assert service.get(f"{FIRST}/map.tif").status_code == 409
+
+
 def test_a_version_that_does_not_say_what_made_it_keeps_its_files(start, monkeypatch):
     service = mapped(start(old_files_days=2), versions=2)
     result = Version.open(service.store, "quake", "1").result

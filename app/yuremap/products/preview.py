@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 
 from yuremap.geography.towns import towns_in
 from yuremap.messages import warning_fields
@@ -84,7 +83,7 @@ def draw_preview(content: Content, edition: str = "") -> Figure:
         # The picture is for readers of both languages.
         language = "en" if number % 2 or content.is_abroad else "ja"
         land = draw_panel(axes_at(left, top, wide), content, measure, language, land=land)
-        draw_legend(figure, Bbox.from_bounds(left + wide + 0.1, height - top - high, 0.18, high), measure)
+        draw_legend(axes_at(left + wide + 0.1, top, 0.18), measure)
     colour = NOTICE_COLOUR if content.notices else "black"
     figure.text(
         0.5, 1 - 0.1 / height, "\n".join(title), ha="center", va="top", size=12, c=colour, **lettering()

@@ -2,14 +2,11 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from matplotlib.transforms import Bbox
 
 from yuremap.model.measures import MEASURES
 from yuremap.model.request import Bounds
@@ -89,16 +86,15 @@ def draw_panel(
     return land
 
 
-def draw_legend(figure: Figure, inches: Bbox, measure: str) -> None:
+def draw_legend(axes: Axes, measure: str) -> None:
     """An upright bar of the measure's colours."""
     steps = scale_of(measure).steps
-    placing: dict[str, Any] = {"transform": figure.dpi_scale_trans}
-    each = inches.height / len(steps.labels)
+    axes.set(xlim=(0, 1), ylim=(0, len(steps.labels)))
+    axes.set_axis_off()
     for number, (label, colour) in enumerate(zip(steps.labels, steps.colours, strict=True)):
-        bottom = inches.y0 + number * each
-        figure.add_artist(Rectangle((inches.x0, bottom), inches.width, each, fc=colour, lw=0, **placing))
-        figure.text(inches.x1 + 0.06, bottom + each / 2, label, size=9, va="center", **placing, **lettering())
-    figure.add_artist(Rectangle(inches.bounds[:2], *inches.bounds[2:], fill=False, lw=0.8, **placing))
+        axes.add_artist(Rectangle((0, number), 1, 1, fc=colour, lw=0))
+        axes.text(1.35, number + 0.5, label, size=9, va="center", **lettering())
+    axes.add_artist(Rectangle((0, 0), 1, len(steps.labels), fill=False, lw=0.8, clip_on=False))
 
 
 def _title(measure: str, is_abroad: bool) -> str:

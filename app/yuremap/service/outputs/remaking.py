@@ -17,7 +17,7 @@ from yuremap.shaking.report import Json, station_reports
 _PERCENT = 1
 # What a summary says of the ground, the method and the stations that were used.
 _MADE_FROM = (
-    *("bbox", "grids", "method", "gmpe", "station_terms", "reported_from", "inferred_fault"),
+    *("bbox", "grids", "coast", "method", "gmpe", "station_terms", "reported_from", "inferred_fault"),
     *("stations_used", "felt_reports_used", "suspects"),
 )
 
@@ -26,6 +26,9 @@ def write_if_it_agrees(request: Request, result: Json, settings: Settings, path:
     """Whether today's map has the sources that a version's `result` names, and its stations' values."""
     with workflow.open_map(request, settings) as shaking_map:
         shaking = shaking_map.shaking
+        # Grids of other site values have no identity, and could have changed away from the stations.
+        if shaking.locate.site_grids:
+            return False
         then, now = (_levels(stations) for stations in (result["stations"], station_reports(shaking)))
         if not then or then.keys() != now.keys():
             return False

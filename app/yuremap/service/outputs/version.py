@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
 from yuremap import workflow
+from yuremap.model.errors import GridError, InputError
 from yuremap.model.request import Options, Request, parse
 from yuremap.service.errors import ConflictError, GoneError, NotFoundError, UnavailableError
 from yuremap.service.events.inputs import stored_request
@@ -188,8 +190,15 @@ def _remake_map(version: Version, path: Path) -> None:
         workflow.write_map(version.request, path, settings)
         if version.made.is_repeatable(settings):
             return
-    elif write_if_it_agrees(version.request, version.result, settings, path):
-        return
+    else:
+        # A refusal costs a fit, so it is remembered.
+        key = version.event.folder, version.row.number, shared_stamp(settings, version.made.options)
+        with suppress(InputError, GridError):
+            if key not in version.store.unrepeatable and write_if_it_agrees(
+                version.request, version.result, settings, path
+            ):
+                return
+        version.store.unrepeatable.add(key)
     raise ConflictError(
         f"The files of version {version.row.number} were dropped, and it cannot be made again as it was: "
         "the software, grids, station register, station terms or population have changed. "

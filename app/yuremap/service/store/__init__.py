@@ -31,6 +31,8 @@ class Store:
         self.recent = Memory(_MOST_FITS)
         # The last versions' parsed inputs, which their pictures and exports all want.
         self.requests = Memory(2)
+        # Dropped maps that cannot be made again, each with the surroundings in which that was found.
+        self.unrepeatable: set[tuple[str, int, str]] = set()
         # The claims of the jobs that this process is running.
         self.running: set[str] = set()
         self.listeners: list[Callable[[], None]] = []
