@@ -224,4 +224,4 @@ def test_clicks_take_turns_only_while_a_version_is_being_made(start, monkeypatch
     service.post("/v1/events/quake/recompute")
     service.work()
     click(service)
-    assert waits == pytest.approx([0, 0.2, 0.4])
+    assert waits == pytest.approx([0.4, 0.5, 0.3])

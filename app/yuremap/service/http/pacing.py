@@ -1,8 +1,11 @@
 """Spreads a crowd's requests out while something more urgent needs the processor."""
 
 import time
+from collections.abc import Callable
 
 import anyio
+
+_LOOK_EVERY_S = 0.5
 
 
 class Pacer:
@@ -12,8 +15,13 @@ class Pacer:
         self._gap_s, self._longest_s = gap_s, longest_s
         self._next = 0.0
 
-    async def turn(self) -> None:
+    async def turn(self, is_busy: Callable[[], object]) -> None:
+        """The wait ends early once the urgent work does."""
+        if not is_busy():
+            return
         now = time.monotonic()
         wait_s = min(max(self._next - now, 0), self._longest_s)
         self._next = now + wait_s + self._gap_s
-        await anyio.sleep(wait_s)
+        while wait_s > 0 and is_busy():
+            await anyio.sleep(min(wait_s, _LOOK_EVERY_S))
+            wait_s -= _LOOK_EVERY_S

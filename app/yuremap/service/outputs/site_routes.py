@@ -28,7 +28,7 @@ from yuremap.service.outputs.version import Version
 from yuremap.service.store import Store
 
 # While this process makes a version, clicks start this far apart, so that a crowd cannot hold it up.
-_CLICK_GAP_S, _LONGEST_WAIT_S = 0.2, 4.0
+_CLICK_GAP_S, _LONGEST_WAIT_S = 0.4, 5.0
 
 
 def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
@@ -73,8 +73,7 @@ def site_routes(store: Store, pool: ThreadPool) -> APIRouter:
             answer, warnings = assess_point(opened, lon, lat)
             return answer_json(opened, warning_fields(warnings), [b'"place":', *json_rows(answer)])
 
-        if store.running:
-            await clicks.turn()
+        await clicks.turn(lambda: store.running)
         return await pool.run(work)
 
     return router
