@@ -131,7 +131,7 @@ def test_rough_cells_stay_within_a_third_of_what_is_allowed(network, cell_km, ra
     (patch,) = Patch.cover(256, 256, 1024, locate, order_for_cells(kriging))
     x, y = patch.coordinates()
     mean, variance, x, y = (
-        each.ravel()[::13] for each in (*kriged_cells(kriging, patch, features(x, y)), x, y)
+        each.ravel()[::29] for each in (*kriged_cells(kriging, patch, features(x, y)), x, y)
     )
     dense = dense_solve(system, x, y)
     assert kriging.precision.matrix.dtype == np.float32

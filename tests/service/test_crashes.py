@@ -50,7 +50,10 @@ def test_fifty_kills_under_writes_lose_nothing(tmp_path, receiver):
             finished(client, name, 1)
         writers = [pool.submit(write, name) for name in names]
         try:
-            for kill in range(KILLS):
+            for kill in range(3 * KILLS):
+                # A slow machine takes fewer writes between kills, and so gets more kills.
+                if kill >= KILLS and all(len(each) > 20 for each in accepted.values()):
+                    break
                 # Some kills fall in the start-up, and the rest among writes, maps and webhook calls.
                 if kill % 5:
                     until(lambda: client.get("/healthz"))
