@@ -79,11 +79,15 @@ class PartialInverse:
         """From the lower triangle, with zeros above it."""
         with cores_for(matrix):
             self._triangle = _factor(matrix)
-        self._is_inverted = False
         self._rows: dict[int, Floats] = {}
         # The factor gives each variance given the earlier rows alone, which is no less than given all.
         self.diagonal = self._triangle.diagonal().astype(float) ** -2
         self.is_exact = np.zeros(len(matrix), dtype=bool)
+
+    @property
+    def _is_inverted(self) -> bool:
+        """Single rows never make the whole diagonal exact."""
+        return bool(self.is_exact.all())
 
     def refine(self, which: np.ndarray) -> None:
         """Make the diagonal exact here. For more than a few, it is quicker to do so everywhere."""
@@ -94,7 +98,7 @@ class PartialInverse:
                     0
                 ]
             self.diagonal = np.einsum("ij,ij->i", root, root).astype(float)
-            self._is_inverted = self.is_exact[:] = True
+            self.is_exact[:] = True
             return
         units = np.arange(count)[:, None] == which
         for index, row in zip(which.tolist(), self.times(units).T, strict=True):

@@ -59,7 +59,7 @@ class InferredRupture(UnknownRupture):
         self.finding = finding
         self._scale_km = float(np.median(planes.length)) / 2
         self._edge = math.asinh(_TABLED_KM / self._scale_km)
-        self._planes, self._depth_km, near_field = planes, depth_km, near_field_km(mw)
+        self._planes, near_field = planes, near_field_km(mw)
         self._table = self._tabled(lambda km: np.exp(np.log(km + near_field).mean(axis=0)) - near_field)
 
     @cached_property
@@ -71,8 +71,7 @@ class InferredRupture(UnknownRupture):
         # A few rows at a time, which stay in the cache.
         x, y = (np.array_split(each.ravel(), _NODES // 4) for each in np.meshgrid(axis, axis))
         parts = (
-            self._planes.distances(self._depth_km, *at, from_above=from_above)
-            for at in zip(x, y, strict=True)
+            self._planes.distances(self._depth, *at, from_above=from_above) for at in zip(x, y, strict=True)
         )
         return np.concatenate([mean(km) for km in parts]).reshape(_NODES, _NODES)
 
